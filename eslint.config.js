@@ -9,25 +9,28 @@ const LAYERS = {
   signal: [],
   audio: ["signal"],
   radio: ["audio", "signal"],
-  shapes: ["audio", "signal"],
+  payload: ["audio", "signal"],
   device: [],
-  publish: [],
-  report: [],
+  log: ["payload", "signal"],
+  ftp: [],
+  web: [],
+  report: ["payload", "signal"],
   text: [],
-  display: ["shapes", "audio", "signal"],
-  runtime: ["shapes", "audio", "signal"],
+  display: ["log", "payload", "audio", "signal"],
+  runtime: ["payload", "audio", "signal"],
 };
 
-function layerRule([folder, allowed]) {
+/** Imports are relative, so the pattern that reaches a sibling of `folder` depends on how deep a file lies. */
+function layerRule([folder, allowed], depth) {
   const barred = Object.keys(LAYERS).filter((other) => ![folder, "base", ...allowed].includes(other));
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${[...barred, "nodes"].join("|")})/`,
+      regex: `^(\\.\\./){${depth + 1}}(${[...barred, "\\.\\./nodes"].join("|")})/`,
       message: "Imports point one way: see docs/architecture.md.",
     },
   ];
   if (folder !== "runtime") patterns.push({ regex: "node-red", message: "Only src/runtime/ knows Node-RED." });
-  return { files: [`src/${folder}/**/*.ts`], rules: { "no-restricted-imports": ["error", { patterns }] } };
+  return { files: [`src/${folder}/${"*/".repeat(depth)}*.ts`], rules: { "no-restricted-imports": ["error", { patterns }] } };
 }
 
 module.exports = defineConfig(
@@ -50,5 +53,5 @@ module.exports = defineConfig(
   },
   // AssemblyScript has its own type checker, which the build runs.
   { files: ["**/*.as.ts"], extends: [typescript.configs.recommended] },
-  Object.entries(LAYERS).map(layerRule),
+  Object.entries(LAYERS).flatMap((layer) => [0, 1, 2, 3].map((depth) => layerRule(layer, depth))),
 );

@@ -1,8 +1,8 @@
 // The one file that Node-RED loads. The build writes catalogue.json beside it, from the folders here.
 import { createRequire } from "node:module";
 import type { NodeAPI } from "node-red";
-import type { Definition } from "../src/runtime/define";
-import { type CatalogueEntry, registerAll } from "../src/runtime/register";
+import type { Definition } from "../src/runtime/node/define";
+import { type CatalogueEntry, registerAll } from "../src/runtime/node/register";
 
 const load = createRequire(__filename);
 

@@ -2,16 +2,16 @@
 // committed, so run it only to change them: npm run build && npx tsx scripts/make-voice.ts
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
-import type * as Encoder from "../src/audio/encoder";
-import { NUMBER_WORDS } from "../src/audio/number-words";
-import type * as Voice from "../src/audio/voice";
-import { writeWav } from "../src/audio/wav-writer";
+import type * as Encoder from "../src/audio/encode/clips";
+import { NUMBER_WORDS } from "../src/audio/speech/number-words";
+import type * as Voice from "../src/audio/speech/voice";
+import { writeWav } from "../src/audio/formats/wav-writer";
 import { write } from "./build/files";
 
 // These two come from the build, because they need its compiled kernel.
 const load = createRequire(__filename);
-const { encodeAudio } = load("../dist/src/audio/encoder") as typeof Encoder;
-const { VOICE_HEADER, WORD_SHAPING } = load("../dist/src/audio/voice") as typeof Voice;
+const { encodeAudio } = load("../dist/src/audio/encode/clips") as typeof Encoder;
+const { VOICE_HEADER, WORD_SHAPING } = load("../dist/src/audio/speech/voice") as typeof Voice;
 
 const WORDS_A_MINUTE = 185;
 const CHIME_RATE_HZ = 8000;
@@ -34,7 +34,7 @@ async function main(): Promise<void> {
   const spoken = NUMBER_WORDS.map((name) => ({ name, audio: speak(name) }));
   const stored = await encodeAudio(spoken, { ...WORD_SHAPING, format: "wav", sampleRateHz: 16_000, bits: 8 });
   const words = NUMBER_WORDS.map((name, at) => ({ name, audio: (stored.output as Buffer[])[at] }));
-  for (const { name, audio } of words) write(`src/audio/words/${name}.wav`, audio);
+  for (const { name, audio } of words) write(`src/audio/speech/words/${name}.wav`, audio);
 
   const voice = await encodeAudio(words, VOICE_HEADER);
   write("firmware/audio-player/clips.h", voice.output as Buffer);

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import path from "node:path";
 import { counted } from "../../src/base/format";
-import type { Job } from "../../src/runtime/job";
-import { Collection, type Update, type Work } from "../../src/text/collection";
-import { type Passage, passagesOfFile } from "../../src/text/passages";
+import type { Job } from "../../src/runtime/node/job";
+import { Collection, type Update, type Work } from "../../src/text/search/collection";
+import { type Passage, passagesOfFile } from "../../src/text/search/passages";
 
 const INLINE_BYTES = 100_000;
 /** Looking at every file of a large folder takes longer than a search, so questions in quick succession share a look. */

@@ -1,10 +1,10 @@
 import { badInput, badSetting, codeOf, overLimit } from "../../src/base/errors";
 import { counted } from "../../src/base/format";
 import { readText } from "../../src/base/text";
-import { defineStatefulNode } from "../../src/runtime/define";
-import type { Job } from "../../src/runtime/job";
-import { quoteBest, writeAnswer } from "../../src/text/answer";
-import type { Collection } from "../../src/text/collection";
+import { defineStatefulNode } from "../../src/runtime/node/define";
+import type { Job } from "../../src/runtime/node/job";
+import { quoteBest, writeAnswer } from "../../src/text/search/answer";
+import type { Collection } from "../../src/text/search/collection";
 import modelServer from "../lab-llm-server/node";
 import { OpenFolder, workOf } from "./folders";
 import spec from "./spec";

@@ -1,11 +1,11 @@
-import { encodeAudio, type Encoded, type Encoding } from "../../src/audio/encoder";
-import type { FlashSpace } from "../../src/audio/flash-use";
-import type { Bits } from "../../src/audio/packing";
+import { encodeAudio, type Encoded, type Encoding } from "../../src/audio/encode/clips";
+import type { FlashSpace } from "../../src/audio/encode/flash-use";
+import type { Bits } from "../../src/audio/encode/packing";
 import { counted, formatBytes, formatNumber } from "../../src/base/format";
 import { inSlices } from "../../src/base/pace";
 import { avrPart } from "../../src/device/avr/parts";
-import { defineNode } from "../../src/runtime/define";
-import type { SettingsOf } from "../../src/runtime/spec";
+import { defineNode } from "../../src/runtime/node/define";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
 import { inShapeOf, recordingsOf } from "./recordings";
 import spec from "./spec";
 

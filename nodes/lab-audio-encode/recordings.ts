@@ -1,13 +1,13 @@
-import { checkClipCount, listClips } from "../../src/audio/clip-folder";
-import type { Recording } from "../../src/audio/encoder";
-import type { PcmFormat } from "../../src/audio/pcm";
-import { notAudio, plainPcm } from "../../src/audio/reader";
+import { checkClipCount, listClips } from "../../src/audio/encode/clip-folder";
+import type { Recording } from "../../src/audio/encode/clips";
+import type { PcmFormat } from "../../src/audio/formats/pcm";
+import { notAudio, plainPcm } from "../../src/audio/formats/reader";
 import { badInput, describe } from "../../src/base/errors";
 import { isBytes, isRecord } from "../../src/base/values";
-import type { Message } from "../../src/runtime/context";
-import { Loan } from "../../src/runtime/loan";
-import { rawFormatOf } from "../../src/runtime/pcm-fields";
-import type { SettingsOf } from "../../src/runtime/spec";
+import type { Message } from "../../src/runtime/node/context";
+import { Loan } from "../../src/runtime/workers/loan";
+import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
 import type spec from "./spec";
 
 /** A smaller recording is copied to the worker sooner than it is lent. */

@@ -1,8 +1,8 @@
 import { isBlank } from "../../src/base/values";
 import { partOptions } from "../../src/device/avr/parts";
-import { choice, type FieldOptions, flag, number, text } from "../../src/runtime/fields";
-import { channelField, pcmFields } from "../../src/runtime/pcm-fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, type FieldOptions, flag, number, text } from "../../src/runtime/settings/fields";
+import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const FORMATS = { "c-header": "C header", wav: "WAV", raw: "raw bytes" };
 

@@ -3,7 +3,7 @@ import { type FlashResult, runFlash } from "../../src/device/avr/flash";
 import { planFlash } from "../../src/device/avr/flash-task";
 import { formatHex, parseHex } from "../../src/device/avr/hex";
 import type { Progress } from "../../src/device/avr/memories";
-import { defineStatefulNode } from "../../src/runtime/define";
+import { defineStatefulNode } from "../../src/runtime/node/define";
 import serialPort from "../lab-serial-port/node";
 import spec from "./spec";
 

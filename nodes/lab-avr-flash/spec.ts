@@ -1,7 +1,7 @@
 import { FIRMWARES } from "../../src/device/avr/firmwares";
 import { avrPart, partOptions, programmerFor, type ProgrammerName } from "../../src/device/avr/parts";
-import { choice, config, flag, number } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, config, flag, number } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 type Typed = Readonly<Record<string, unknown>>;
 

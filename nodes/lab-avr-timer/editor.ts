@@ -2,7 +2,7 @@ import { messageOf } from "../../src/base/errors";
 import { isBlank } from "../../src/base/values";
 import { planTimer, summarizeTimer } from "../../src/device/avr/timer";
 import type { EditorHooks, Form } from "../../src/runtime/editor/form";
-import { readSettings } from "../../src/runtime/spec";
+import { readSettings } from "../../src/runtime/settings/spec";
 import spec from "./spec";
 
 type Settings = typeof spec.settings;

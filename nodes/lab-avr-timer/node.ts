@@ -1,5 +1,5 @@
 import { planTimer, summarizeTimer } from "../../src/device/avr/timer";
-import { defineNode } from "../../src/runtime/define";
+import { defineNode } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 /** The longer the period, the more software dividers there are to try. Up to this, that takes a few milliseconds. */

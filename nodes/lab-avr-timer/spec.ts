@@ -1,7 +1,7 @@
 import { partOptions } from "../../src/device/avr/parts";
 import { MAX_DIVIDER } from "../../src/device/avr/timer";
-import { choice, number } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, number } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-avr-timer",

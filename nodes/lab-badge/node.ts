@@ -1,5 +1,5 @@
-import { drawBadge, formatValue, readBadgeValue } from "../../src/report/badge";
-import { defineNode } from "../../src/runtime/define";
+import { drawBadge, formatValue, readBadgeValue } from "../../src/report/badge/svg";
+import { defineNode } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 export default defineNode(spec, (msg, settings, job) => {

@@ -1,7 +1,7 @@
-import { isBadgeColour, readThresholds } from "../../src/report/badge-rules";
-import { choice, number, text } from "../../src/runtime/fields";
-import { parsedLines } from "../../src/runtime/parsed-field";
-import { describeNode } from "../../src/runtime/spec";
+import { isBadgeColour, readThresholds } from "../../src/report/badge/rules";
+import { choice, number, text } from "../../src/runtime/settings/fields";
+import { parsedLines } from "../../src/runtime/settings/parsed-field";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const colour = { test: isBadgeColour, expects: "a colour such as green, yellow, orange, red, blue, grey or #3a7" };
 

@@ -4,9 +4,9 @@ import { isBytes, isRecord } from "../../src/base/values";
 import { convertBitmap, isImageFile, type Source, type Target } from "../../src/report/bitmap/convert";
 import { readGrid } from "../../src/report/bitmap/grid";
 import { readColour } from "../../src/report/bitmap/picture";
-import type { Message } from "../../src/runtime/context";
-import { defineNode } from "../../src/runtime/define";
-import { readSettings, type SettingsOf } from "../../src/runtime/spec";
+import type { Message } from "../../src/runtime/node/context";
+import { defineNode } from "../../src/runtime/node/define";
+import { readSettings, type SettingsOf } from "../../src/runtime/settings/spec";
 import spec from "./spec";
 
 type Settings = SettingsOf<typeof spec>;

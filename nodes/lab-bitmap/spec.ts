@@ -1,8 +1,8 @@
 import { MAX_SIDE, type PixelFormat, readColour, readPalette } from "../../src/report/bitmap/picture";
 import { SCALE_TITLES } from "../../src/report/colour-scale";
-import { choice, type FieldOptions, number, text } from "../../src/runtime/fields";
-import { parsedLines } from "../../src/runtime/parsed-field";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, type FieldOptions, number, text } from "../../src/runtime/settings/fields";
+import { parsedLines } from "../../src/runtime/settings/parsed-field";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const OUTPUTS = { png: "PNG", bmp: "BMP", raw: "Raw pixels" };
 const FORMATS = {

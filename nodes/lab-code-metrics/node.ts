@@ -3,7 +3,7 @@ import { counted } from "../../src/base/format";
 import { isBytes } from "../../src/base/values";
 import { fromBatches } from "../../src/report/batches";
 import { codeMetricsAs } from "../../src/report/metrics/read";
-import { defineNode } from "../../src/runtime/define";
+import { defineNode } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 const INLINE_BYTES = 16_000;

@@ -1,6 +1,6 @@
 import { badSetting } from "../../src/base/errors";
-import type { SettingsOf } from "../../src/runtime/spec";
-import type { FilterDesign } from "../../src/signal/filter-design";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import type { FilterDesign } from "../../src/signal/filter/design";
 import type spec from "./spec";
 
 export type Settings = SettingsOf<typeof spec>;

@@ -2,8 +2,8 @@
 import { messageOf } from "../../src/base/errors";
 import { formatNumber } from "../../src/base/format";
 import type { EditorHooks } from "../../src/runtime/editor/form";
-import { type FilterDesign, isMoving, sectionsOf, weightsOf } from "../../src/signal/filter-design";
-import { gainAt } from "../../src/signal/sections";
+import { type FilterDesign, isMoving, sectionsOf, weightsOf } from "../../src/signal/filter/design";
+import { gainAt } from "../../src/signal/filter/sections";
 import { designOf, type Settings } from "./design";
 import type spec from "./spec";
 

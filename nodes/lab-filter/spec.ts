@@ -1,8 +1,8 @@
 import { formatNumber } from "../../src/base/format";
-import { choice, type FieldOptions, flag, number } from "../../src/runtime/fields";
-import { channelField, pcmFields } from "../../src/runtime/pcm-fields";
-import { outputField, sampleRateField, tableFields } from "../../src/runtime/signal-fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, type FieldOptions, flag, number } from "../../src/runtime/settings/fields";
+import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
+import { outputField, sampleRateField, tableFields } from "../../src/runtime/settings/signal-fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 import { WINDOW_TITLES } from "../../src/signal/windows";
 
 const BUTTERWORTH = { lowpass: "Low-pass", highpass: "High-pass", bandpass: "Band-pass", bandstop: "Band-stop" };

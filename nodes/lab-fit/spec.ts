@@ -1,7 +1,7 @@
-import { choice, number } from "../../src/runtime/fields";
-import { channelField, pcmFields } from "../../src/runtime/pcm-fields";
-import { sampleRateField, tableFields } from "../../src/runtime/signal-fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, number } from "../../src/runtime/settings/fields";
+import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
+import { sampleRateField, tableFields } from "../../src/runtime/settings/signal-fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-fit",

@@ -1,10 +1,10 @@
 import { badInput, describe } from "../../src/base/errors";
 import { formatBytes } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
-import { deploy, type DeployResult, rollBack } from "../../src/publish/deploy/deploy";
-import type { Progress } from "../../src/publish/deploy/run";
-import { defineStatefulNode } from "../../src/runtime/define";
-import type { Job } from "../../src/runtime/job";
+import { deploy, type DeployResult, rollBack } from "../../src/ftp/deploy/deploy";
+import type { Progress } from "../../src/ftp/deploy/run";
+import { defineStatefulNode } from "../../src/runtime/node/define";
+import type { Job } from "../../src/runtime/node/job";
 import ftpServer from "../lab-ftp-server/node";
 import spec from "./spec";
 

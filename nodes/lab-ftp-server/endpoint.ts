@@ -2,9 +2,9 @@ import type { ConnectionOptions } from "node:tls";
 import iconv from "iconv-lite";
 import type { NodeAPI } from "node-red";
 import { badSetting, describe } from "../../src/base/errors";
-import { readLogin } from "../../src/publish/remote/secrets";
-import type { Endpoint } from "../../src/publish/remote/session";
-import type { SettingsOf } from "../../src/runtime/spec";
+import { readLogin } from "../../src/ftp/remote/secrets";
+import type { Endpoint } from "../../src/ftp/remote/session";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
 import type spec from "./spec";
 
 const DEFAULT_PORTS = { ftps: 21, ftp: 21, "ftps-implicit": 990, sftp: 22 };

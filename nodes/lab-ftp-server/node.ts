@@ -1,9 +1,9 @@
 import type { NodeAPI } from "node-red";
 import { counted } from "../../src/base/format";
 import { isRecord } from "../../src/base/values";
-import { RemoteServer } from "../../src/publish/remote/server";
-import { defineConfigNode } from "../../src/runtime/define";
-import { ENVIRONMENT_REFERENCE, readSettings } from "../../src/runtime/spec";
+import { RemoteServer } from "../../src/ftp/remote/server";
+import { defineConfigNode } from "../../src/runtime/node/define";
+import { ENVIRONMENT_REFERENCE, readSettings } from "../../src/runtime/settings/spec";
 import { endpointOf } from "./endpoint";
 import spec from "./spec";
 

@@ -1,6 +1,6 @@
 import { formatBytes } from "../../src/base/format";
-import { perform } from "../../src/publish/client/operations";
-import { defineStatefulNode } from "../../src/runtime/define";
+import { perform } from "../../src/ftp/client/operations";
+import { defineStatefulNode } from "../../src/runtime/node/define";
 import ftpServer from "../lab-ftp-server/node";
 import spec from "./spec";
 

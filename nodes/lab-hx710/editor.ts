@@ -1,8 +1,8 @@
 // The form's live reading and its calibration buttons, which act on the deployed node.
 import { codeOf, messageOf } from "../../src/base/errors";
 import { formatNumber } from "../../src/base/format";
-import type { SensorEvent } from "../../src/device/hx-decoder";
-import { CHIP_MODES } from "../../src/device/hx-chip";
+import type { SensorEvent } from "../../src/device/hx71x/decoder";
+import { CHIP_MODES } from "../../src/device/hx71x/chip";
 import type { EditorHooks, Form } from "../../src/runtime/editor/form";
 import type { Snapshot } from "./sensors";
 import type spec from "./spec";

@@ -1,8 +1,8 @@
 import { badSetting, cancelled } from "../../src/base/errors";
-import { parseMode } from "../../src/device/hx-chip";
-import { CalibrationStore } from "../../src/device/hx-store";
-import { PHYSICAL_UNITS, unitFactor } from "../../src/device/hx-units";
-import { defineStatefulNode } from "../../src/runtime/define";
+import { parseMode } from "../../src/device/hx71x/chip";
+import { CalibrationStore } from "../../src/device/hx71x/store";
+import { PHYSICAL_UNITS, unitFactor } from "../../src/device/hx71x/units";
+import { defineStatefulNode } from "../../src/runtime/node/define";
 import serialPort from "../lab-serial-port/node";
 import { Sensors } from "./sensors";
 import spec from "./spec";

@@ -1,11 +1,11 @@
 // How readings, events and the port's state become messages and status.
 import type { LabError } from "../../src/base/errors";
 import { formatNumber } from "../../src/base/format";
-import type { SensorEvent } from "../../src/device/hx-decoder";
-import type { Reading } from "../../src/device/hx-instrument";
-import type { PortListener } from "../../src/device/hx-port-reader";
-import type { SerialLink } from "../../src/device/serial-link";
-import type { Context, Message } from "../../src/runtime/context";
+import type { SensorEvent } from "../../src/device/hx71x/decoder";
+import type { Reading } from "../../src/device/hx71x/instrument";
+import type { PortListener } from "../../src/device/hx71x/port-reader";
+import type { SerialLink } from "../../src/device/serial/link";
+import type { Context, Message } from "../../src/runtime/node/context";
 
 export const EVENTS = 1;
 

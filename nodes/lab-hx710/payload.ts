@@ -4,11 +4,11 @@ import { formatBytes } from "../../src/base/format";
 import { inSlices } from "../../src/base/pace";
 import { readText } from "../../src/base/text";
 import { isBlank, isBytes, type MaybePromise } from "../../src/base/values";
-import type { Decoded } from "../../src/device/hx-decoder";
-import type { Instrument, Listener } from "../../src/device/hx-instrument";
-import { LineSplitter, splitLines } from "../../src/device/serial-lines";
-import type { Message } from "../../src/runtime/context";
-import type { Job } from "../../src/runtime/job";
+import type { Decoded } from "../../src/device/hx71x/decoder";
+import type { Instrument, Listener } from "../../src/device/hx71x/instrument";
+import { LineSplitter, splitLines } from "../../src/device/serial/lines";
+import type { Message } from "../../src/runtime/node/context";
+import type { Job } from "../../src/runtime/node/job";
 import { EVENTS, readingMessage, showEvent, showReading } from "./outputs";
 
 const MAX_PAYLOAD_BYTES = 4e6;

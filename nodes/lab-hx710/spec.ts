@@ -1,6 +1,6 @@
-import { PHYSICAL_UNITS } from "../../src/device/hx-units";
-import { choice, config, flag, number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { PHYSICAL_UNITS } from "../../src/device/hx71x/units";
+import { choice, config, flag, number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 type Settings = Record<string, unknown>;
 

@@ -1,9 +1,9 @@
 import { badSetting } from "../../src/base/errors";
-import { checkLinks, type LinkCheckOptions } from "../../src/publish/links/check";
-import { forgetProgress } from "../../src/publish/links/journal";
-import { csvReport, htmlReport, summarise } from "../../src/publish/links/report";
-import { defineStatefulNode } from "../../src/runtime/define";
-import type { SettingsOf } from "../../src/runtime/spec";
+import { checkLinks, type LinkCheckOptions } from "../../src/web/links/check";
+import { forgetProgress } from "../../src/web/links/journal";
+import { csvReport, htmlReport, summarise } from "../../src/web/links/report";
+import { defineStatefulNode } from "../../src/runtime/node/define";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
 import spec from "./spec";
 
 type Settings = SettingsOf<typeof spec>;

@@ -1,5 +1,5 @@
-import { choice, flag, number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, flag, number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const webAddress = {
   test: (url: string) => /^https?:\/\/[^/@]+(\/|$)/i.test(url.trim()) && URL.canParse(url),

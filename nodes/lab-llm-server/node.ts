@@ -1,6 +1,6 @@
 import { badSetting } from "../../src/base/errors";
-import { defineConfigNode } from "../../src/runtime/define";
-import { LlmClient } from "../../src/text/llm-client";
+import { defineConfigNode } from "../../src/runtime/node/define";
+import { LlmClient } from "../../src/text/llm/client";
 import spec from "./spec";
 
 export default defineConfigNode(spec, (node) => {

@@ -1,8 +1,8 @@
 import { badInput, overLimit } from "../../src/base/errors";
 import { counted, formatBytes } from "../../src/base/format";
 import { readText } from "../../src/base/text";
-import { defineStatefulNode, type Handler } from "../../src/runtime/define";
-import { summarise } from "../../src/text/summary";
+import { defineStatefulNode, type Handler } from "../../src/runtime/node/define";
+import { summarise } from "../../src/text/llm/summary";
 import modelServer from "../lab-llm-server/node";
 import spec from "./spec";
 

@@ -1,5 +1,5 @@
-import { choice, config, number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, config, number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-llm",

@@ -1,11 +1,11 @@
-import { audioInfo, isAudio } from "../../src/audio/reader";
+import { audioInfo, isAudio } from "../../src/audio/formats/reader";
 import { badInput } from "../../src/base/errors";
 import { isBlank, isBytes, isRecord } from "../../src/base/values";
-import { decodePsk, PskTuner } from "../../src/radio/psk-reception";
-import type { Message } from "../../src/runtime/context";
-import { defineStatefulNode, type Handler } from "../../src/runtime/define";
-import { rawFormatOf } from "../../src/runtime/pcm-fields";
-import { topicOf, Topics } from "../../src/runtime/topics";
+import { decodePsk, PskTuner } from "../../src/radio/psk/reception";
+import type { Message } from "../../src/runtime/node/context";
+import { defineStatefulNode, type Handler } from "../../src/runtime/node/define";
+import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
+import { topicOf, Topics } from "../../src/runtime/node/topics";
 import { describeFile, describeTuner, sendReception } from "./results";
 import spec from "./spec";
 

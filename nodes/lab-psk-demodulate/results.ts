@@ -1,9 +1,9 @@
 import { shorten } from "../../src/base/errors";
 import { counted } from "../../src/base/format";
 import { pacer } from "../../src/base/pace";
-import type { PskTuner, Reception } from "../../src/radio/psk-reception";
-import type { Message } from "../../src/runtime/context";
-import type { Job } from "../../src/runtime/job";
+import type { PskTuner, Reception } from "../../src/radio/psk/reception";
+import type { Message } from "../../src/runtime/node/context";
+import type { Job } from "../../src/runtime/node/job";
 
 const LIVE_OUTPUT = 1;
 

@@ -1,7 +1,7 @@
-import { modeName } from "../../src/radio/psk-modes";
-import { flag, number } from "../../src/runtime/fields";
-import { channelField, pcmFields } from "../../src/runtime/pcm-fields";
-import { describeNode } from "../../src/runtime/spec";
+import { modeName } from "../../src/radio/psk/modes";
+import { flag, number } from "../../src/runtime/settings/fields";
+import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 import { baud, mode, reverse } from "../lab-psk-modulate/mode-fields";
 
 export default describeNode({

@@ -1,6 +1,6 @@
 // The settings that the modulator and the demodulator share.
-import type { PskMode } from "../../src/radio/psk-modes";
-import { choice, flag, number } from "../../src/runtime/fields";
+import type { PskMode } from "../../src/radio/psk/modes";
+import { choice, flag, number } from "../../src/runtime/settings/fields";
 
 const MODE_TITLES = {
   BPSK31: "BPSK31",

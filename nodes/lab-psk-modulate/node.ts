@@ -1,8 +1,8 @@
 import { counted, formatNumber } from "../../src/base/format";
-import { keyingOf } from "../../src/radio/psk-modes";
-import { pskBits, pskPhases, pskWav } from "../../src/radio/psk-modulator";
-import { bytesToSend } from "../../src/radio/psk-payload";
-import { defineNode } from "../../src/runtime/define";
+import { keyingOf } from "../../src/radio/psk/modes";
+import { pskBits, pskPhases, pskWav } from "../../src/radio/psk/modulator";
+import { bytesToSend } from "../../src/radio/psk/payload";
+import { defineNode } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 const INLINE_SAMPLES = 60_000;

@@ -1,6 +1,6 @@
-import { modeName } from "../../src/radio/psk-modes";
-import { choice, flag, number } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { modeName } from "../../src/radio/psk/modes";
+import { choice, flag, number } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 import { baud, mode, reverse } from "./mode-fields";
 
 const forAudio = ({ output }: Record<string, unknown>): boolean => output !== "bits" && output !== "phases";

@@ -1,8 +1,8 @@
 import { badInput, badSetting, describe } from "../../src/base/errors";
 import { inSlices } from "../../src/base/pace";
 import { locatePoint, type Point, type Position, readPoint, rectangleCorners } from "../../src/report/region";
-import { defineNode } from "../../src/runtime/define";
-import type { SettingsOf } from "../../src/runtime/spec";
+import { defineNode } from "../../src/runtime/node/define";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
 import spec from "./spec";
 
 const SIDES_PER_STEP = 20_000;

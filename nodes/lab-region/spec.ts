@@ -1,7 +1,7 @@
 import { MAX_CORNERS, readPolygon } from "../../src/report/region";
-import { choice, type FieldOptions, number } from "../../src/runtime/fields";
-import { parsedLines } from "../../src/runtime/parsed-field";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, type FieldOptions, number } from "../../src/runtime/settings/fields";
+import { parsedLines } from "../../src/runtime/settings/parsed-field";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const isRectangle: FieldOptions["when"] = ({ shape }) => shape === "rectangle";
 

@@ -1,18 +1,18 @@
 // The node's streams: readings, and chunks of raw PCM.
-import type { PcmFormat } from "../../src/audio/pcm";
+import type { PcmFormat } from "../../src/audio/formats/pcm";
 import { badSetting, overLimit } from "../../src/base/errors";
 import { counted, formatNumber } from "../../src/base/format";
 import { inSlices, pacer } from "../../src/base/pace";
 import type { MaybePromise } from "../../src/base/values";
-import type { Message } from "../../src/runtime/context";
-import type { Job } from "../../src/runtime/job";
-import { chunkResult, Streams } from "../../src/runtime/signals";
-import type { SettingsOf } from "../../src/runtime/spec";
-import { RawStream } from "../../src/shapes/raw";
-import type { Reading } from "../../src/shapes/reading";
-import { clockOrigin, isPath, targetRateHz } from "../../src/shapes/resample-job";
-import { RateConverter } from "../../src/signal/rate-converter";
-import { LiveResampler } from "../../src/signal/resample-live";
+import type { Message } from "../../src/runtime/node/context";
+import type { Job } from "../../src/runtime/node/job";
+import { chunkResult, Streams } from "../../src/runtime/node/signals";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import { RawStream } from "../../src/payload/raw";
+import type { Reading } from "../../src/payload/reading";
+import { clockOrigin, isPath, targetRateHz } from "./work";
+import { RateConverter } from "../../src/signal/resample/rate-converter";
+import { LiveResampler } from "../../src/signal/resample/live";
 import type { Series } from "../../src/signal/series";
 import type spec from "./spec";
 

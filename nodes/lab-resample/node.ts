@@ -1,12 +1,12 @@
 import { badInput, badSetting, describe } from "../../src/base/errors";
 import { isBlank } from "../../src/base/values";
-import type { Message } from "../../src/runtime/context";
-import { defineStatefulNode } from "../../src/runtime/define";
-import { rawFormatOf } from "../../src/runtime/pcm-fields";
-import { signalResult, whereToRun } from "../../src/runtime/signals";
-import { gather } from "../../src/shapes/read";
-import { readingOf } from "../../src/shapes/reading";
-import { isPath, mostOutputs, resampleSource } from "../../src/shapes/resample-job";
+import type { Message } from "../../src/runtime/node/context";
+import { defineStatefulNode } from "../../src/runtime/node/define";
+import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
+import { signalResult, whereToRun } from "../../src/runtime/node/signals";
+import { gather } from "../../src/payload/read";
+import { readingOf } from "../../src/payload/reading";
+import { isPath, mostOutputs, resampleSource } from "./work";
 import { LiveStreams, type ResampleJob, type Settings } from "./live";
 import spec from "./spec";
 

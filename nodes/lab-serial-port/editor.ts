@@ -1,5 +1,5 @@
 import { messageOf } from "../../src/base/errors";
-import type { PortChoice } from "../../src/device/serial-list";
+import type { PortChoice } from "../../src/device/serial/list";
 import type { EditorHooks, Form } from "../../src/runtime/editor/form";
 import type spec from "./spec";
 

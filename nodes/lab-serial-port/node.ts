@@ -1,8 +1,8 @@
 import { badSetting } from "../../src/base/errors";
-import { simulatedBoard } from "../../src/device/hx-simulator";
-import { SerialLink } from "../../src/device/serial-link";
-import { listPorts } from "../../src/device/serial-list";
-import { defineConfigNode } from "../../src/runtime/define";
+import { simulatedBoard } from "../../src/device/hx71x/simulator";
+import { SerialLink } from "../../src/device/serial/link";
+import { listPorts } from "../../src/device/serial/list";
+import { defineConfigNode } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 export default defineConfigNode(

@@ -1,5 +1,5 @@
-import { flag, number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { flag, number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const when = ({ simulate }: Record<string, unknown>): boolean => !simulate;
 

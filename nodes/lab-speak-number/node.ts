@@ -1,13 +1,13 @@
-import type { ClipFile } from "../../src/audio/clip-folder";
-import { safeName } from "../../src/audio/clip-names";
-import { encodeAudio } from "../../src/audio/encoder";
-import { numberWords } from "../../src/audio/number-words";
-import { joinWords, loadVoice, VOICE_HEADER, voiceFiles } from "../../src/audio/voice";
+import type { ClipFile } from "../../src/audio/encode/clip-folder";
+import { safeName } from "../../src/audio/encode/clip-names";
+import { encodeAudio } from "../../src/audio/encode/clips";
+import { numberWords } from "../../src/audio/speech/number-words";
+import { joinWords, loadVoice, VOICE_HEADER, voiceFiles } from "../../src/audio/speech/voice";
 import { badSetting, describe } from "../../src/base/errors";
 import { counted, formatBytes } from "../../src/base/format";
-import type { Message } from "../../src/runtime/context";
-import { defineStatefulNode } from "../../src/runtime/define";
-import type { Job } from "../../src/runtime/job";
+import type { Message } from "../../src/runtime/node/context";
+import { defineStatefulNode } from "../../src/runtime/node/define";
+import type { Job } from "../../src/runtime/node/job";
 import spec from "./spec";
 
 type OwnJob = Job<typeof spec.settings>;

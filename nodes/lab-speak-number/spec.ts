@@ -1,7 +1,7 @@
 import { counted } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
-import { number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-speak-number",

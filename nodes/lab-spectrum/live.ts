@@ -3,8 +3,8 @@ import { badInput, overLimit } from "../../src/base/errors";
 import { counted } from "../../src/base/format";
 import { pacer } from "../../src/base/pace";
 import type { MaybePromise } from "../../src/base/values";
-import type { Samples } from "../../src/signal/sections";
-import { SpectrumRows } from "../../src/signal/spectrum";
+import type { Samples } from "../../src/signal/filter/sections";
+import { SpectrumRows } from "../../src/signal/spectrum/rows";
 import { sendSpectra, type Settings, type SpectrumJob } from "./messages";
 
 /** A stream's frames are worked out on the main thread, and the rows of its picture are scaled there at once. */

@@ -1,10 +1,10 @@
 import { formatNumber } from "../../src/base/format";
 import { pacer } from "../../src/base/pace";
-import type { Job } from "../../src/runtime/job";
-import type { SettingsOf } from "../../src/runtime/spec";
-import { checkRoom, toArray, toPoints } from "../../src/shapes/write";
+import type { Job } from "../../src/runtime/node/job";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import { checkRoom, toArray, toPoints } from "../../src/payload/write";
 import { ramp } from "../../src/signal/series";
-import type { Spectra } from "../../src/signal/spectrum";
+import type { Spectra } from "../../src/signal/spectrum/rows";
 import type spec from "./spec";
 
 export type Settings = SettingsOf<typeof spec>;

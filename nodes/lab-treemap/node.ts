@@ -3,7 +3,7 @@ import { fromBatches } from "../../src/report/batches";
 import { tileBatches } from "../../src/report/treemap/layout";
 import { drawTreemap } from "../../src/report/treemap/svg";
 import { readTree } from "../../src/report/treemap/tree";
-import { defineNode } from "../../src/runtime/define";
+import { defineNode } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 const INLINE_ITEMS = 100;

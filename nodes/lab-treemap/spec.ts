@@ -1,6 +1,6 @@
 import { SCALE_TITLES } from "../../src/report/colour-scale";
-import { choice, type FieldOptions, number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { choice, type FieldOptions, number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const isSvg: FieldOptions["when"] = ({ output }) => output === "svg";
 

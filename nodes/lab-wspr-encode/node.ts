@@ -1,10 +1,10 @@
 import { readText } from "../../src/base/text";
 import { isRecord } from "../../src/base/values";
-import { parseStation, wsprMessages, type WsprStation } from "../../src/radio/wspr-message";
-import { WSPR_SECONDS, wsprHeader, wsprSymbols, wsprWav } from "../../src/radio/wspr-signal";
-import { SlotPlanner } from "../../src/radio/wspr-slots";
-import { MessageTurns } from "../../src/radio/wspr-turns";
-import { defineStatefulNode, type Handler } from "../../src/runtime/define";
+import { parseStation, wsprMessages, type WsprStation } from "../../src/radio/wspr/message";
+import { WSPR_SECONDS, wsprHeader, wsprSymbols, wsprWav } from "../../src/radio/wspr/signal";
+import { SlotPlanner } from "../../src/radio/wspr/slots";
+import { MessageTurns } from "../../src/radio/wspr/sequence";
+import { defineStatefulNode, type Handler } from "../../src/runtime/node/define";
 import spec from "./spec";
 
 /** Parts that the settings leave blank come from the payload. Once a call is set, a payload may be a mere trigger. */

@@ -1,6 +1,6 @@
-import { isWsprCall, isWsprLocator, isWsprPower } from "../../src/radio/wspr-message";
-import { choice, flag, number, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { isWsprCall, isWsprLocator, isWsprPower } from "../../src/radio/wspr/message";
+import { choice, flag, number, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const forAudio = ({ output }: Record<string, unknown>): boolean => output !== "symbols" && output !== "c-header";
 

@@ -1,6 +1,6 @@
-import { placement, styling } from "../../src/runtime/dashboard-fields";
-import { flag, text } from "../../src/runtime/fields";
-import { describeNode } from "../../src/runtime/spec";
+import { placement, styling } from "../../src/runtime/dashboard/fields";
+import { flag, text } from "../../src/runtime/settings/fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "ui-lab-media",

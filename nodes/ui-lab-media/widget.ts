@@ -1,9 +1,9 @@
 import { formatBytes } from "../../src/base/format";
-import type { MediaFrame, Piece, PieceRequest } from "../../src/display/media";
-import type { SettingsOf } from "../../src/runtime/spec";
-import { defineWidgetView, type Shell } from "../../src/runtime/widget/define";
-import { button, download, element, setText } from "../../src/runtime/widget/dom";
-import type { Received } from "../../src/runtime/widget/link";
+import type { MediaFrame, Piece, PieceRequest } from "../../src/display/media/file";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import { defineWidgetView, type Shell } from "../../src/runtime/dashboard/widget/define";
+import { button, download, element, setText } from "../../src/runtime/dashboard/widget/dom";
+import type { Received } from "../../src/runtime/dashboard/widget/link";
 import type spec from "./spec";
 import { loadPicture } from "./widget/picture";
 import { Player } from "./widget/player";

@@ -1,16 +1,16 @@
 import { badSetting, shorten } from "../../src/base/errors";
 import { counted, formatNumber } from "../../src/base/format";
-import { Scope, type Trace } from "../../src/display/scope";
-import { plottable, seriesFrom } from "../../src/display/scope-signal";
-import { binWidthOf } from "../../src/display/spectra";
-import type { Message } from "../../src/runtime/context";
-import { defineWidget } from "../../src/runtime/dashboard";
-import type { Job } from "../../src/runtime/job";
-import { whereToRun } from "../../src/runtime/signals";
-import type { SettingsOf } from "../../src/runtime/spec";
-import { topicOf, Topics } from "../../src/runtime/topics";
-import { gather } from "../../src/shapes/read";
-import { readingOf } from "../../src/shapes/reading";
+import { Scope, type Trace } from "../../src/display/scope/traces";
+import { plottable, seriesFrom } from "../../src/display/scope/signal";
+import { binWidthOf } from "../../src/display/waterfall/spectra";
+import type { Message } from "../../src/runtime/node/context";
+import { defineWidget } from "../../src/runtime/dashboard/attach";
+import type { Job } from "../../src/runtime/node/job";
+import { whereToRun } from "../../src/runtime/node/signals";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import { topicOf, Topics } from "../../src/runtime/node/topics";
+import { gather } from "../../src/payload/read";
+import { readingOf } from "../../src/payload/reading";
 import spec from "./spec";
 
 const ROWS = 6;

@@ -1,8 +1,8 @@
-import { placement, styling } from "../../src/runtime/dashboard-fields";
-import { number, text } from "../../src/runtime/fields";
-import { channelField } from "../../src/runtime/pcm-fields";
-import { tableFields } from "../../src/runtime/signal-fields";
-import { describeNode } from "../../src/runtime/spec";
+import { placement, styling } from "../../src/runtime/dashboard/fields";
+import { number, text } from "../../src/runtime/settings/fields";
+import { channelField } from "../../src/runtime/settings/pcm-fields";
+import { tableFields } from "../../src/runtime/settings/signal-fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const BOUND = { fixed: true, advanced: true, placeholder: "automatic" } as const;
 

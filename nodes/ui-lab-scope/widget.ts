@@ -1,9 +1,9 @@
 import uPlotStyle from "uplot/dist/uPlot.min.css";
-import { csvLines } from "../../src/display/scope-csv";
-import { indexNear } from "../../src/display/series";
-import type { SettingsOf } from "../../src/runtime/spec";
-import { defineWidgetView, type Shell } from "../../src/runtime/widget/define";
-import { button, clamp, download, element, labelButton, onKeys, onResize, setText } from "../../src/runtime/widget/dom";
+import { csvLines } from "../../src/display/scope/csv";
+import { indexNear } from "../../src/display/scope/series";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import { defineWidgetView, type Shell } from "../../src/runtime/dashboard/widget/define";
+import { button, clamp, download, element, labelButton, onKeys, onResize, setText } from "../../src/runtime/dashboard/widget/dom";
 import type spec from "./spec";
 import { formatX } from "./widget/format";
 import { watchGestures } from "./widget/gestures";

@@ -1,7 +1,7 @@
-import { placement, styling } from "../../src/runtime/dashboard-fields";
-import { choice, number } from "../../src/runtime/fields";
-import { channelField, pcmFields } from "../../src/runtime/pcm-fields";
-import { describeNode } from "../../src/runtime/spec";
+import { placement, styling } from "../../src/runtime/dashboard/fields";
+import { choice, number } from "../../src/runtime/settings/fields";
+import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
+import { describeNode } from "../../src/runtime/settings/spec";
 
 const FOLDED = { fixed: true, advanced: true } as const;
 

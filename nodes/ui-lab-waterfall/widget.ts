@@ -1,8 +1,8 @@
 import { colourAt, hexColour } from "../../src/base/colour-map";
-import type { Band } from "../../src/display/spectrogram";
-import type { WaterfallFrame, WaterfallRequest } from "../../src/display/waterfall";
-import type { SettingsOf } from "../../src/runtime/spec";
-import { defineWidgetView, type Shell } from "../../src/runtime/widget/define";
+import type { Band } from "../../src/display/waterfall/spectrogram";
+import type { WaterfallFrame, WaterfallRequest } from "../../src/display/waterfall/rows";
+import type { SettingsOf } from "../../src/runtime/settings/spec";
+import { defineWidgetView, type Shell } from "../../src/runtime/dashboard/widget/define";
 import {
   button,
   clamp,
@@ -12,8 +12,8 @@ import {
   onKeys,
   onResize,
   setText,
-} from "../../src/runtime/widget/dom";
-import type { Received } from "../../src/runtime/widget/link";
+} from "../../src/runtime/dashboard/widget/dom";
+import type { Received } from "../../src/runtime/dashboard/widget/link";
 import type spec from "./spec";
 import { fractionOf, roundStep, roundTo, ticks } from "./widget/axis";
 import { Labels } from "./widget/labels";

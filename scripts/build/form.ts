@@ -1,7 +1,7 @@
 // Turns a node's spec into the markup of its form and of the settings list in its help.
 import { escapeMarkup } from "../../src/base/escape";
-import type { Field } from "../../src/runtime/fields";
-import { inputId, isFromMessage, type NodeSpec } from "../../src/runtime/spec";
+import type { Field } from "../../src/runtime/settings/fields";
+import { inputId, isFromMessage, type NodeSpec } from "../../src/runtime/settings/spec";
 
 function defaultText(field: Field): string {
   if (field.default === undefined) return field.placeholder ?? "";

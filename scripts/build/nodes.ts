@@ -1,8 +1,8 @@
 // Finds every folder in nodes/ and builds what Node-RED needs for it: catalogue entry, editor page, icon, widget.
 import { buildSync, type BuildOptions } from "esbuild";
 import { createRequire } from "node:module";
-import type { CatalogueEntry } from "../../src/runtime/register";
-import type { NodeSpec } from "../../src/runtime/spec";
+import type { CatalogueEntry } from "../../src/runtime/node/register";
+import type { NodeSpec } from "../../src/runtime/settings/spec";
 import { exists, filesIn, read, ROOT, write } from "./files";
 import { formMarkup, settingsHelp } from "./form";
 

@@ -1,8 +1,8 @@
 // Ten minutes of 44.1 kHz stereo to 5 kHz through the node, beside sox.
 const fs = require("node:fs");
 const path = require("node:path");
-const { RateConverter } = require("../../dist/src/signal/rate-converter");
-const { convolvePlain, convolveSimd } = require("../../dist/src/signal/rate-kernel");
+const { RateConverter } = require("../../dist/src/signal/resample/rate-converter");
+const { convolvePlain, convolveSimd } = require("../../dist/src/signal/resample/rate-kernel");
 const { run } = require("../peers/support/programs");
 const { tempDir } = require("../support/cleanup");
 const { startNode } = require("../support/flow");

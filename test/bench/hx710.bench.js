@@ -1,8 +1,8 @@
 // Lines a second through lab-hx710, its memory over ten million lines, and how well it removes glitches.
 const { setImmediate } = require("node:timers/promises");
-const { SpikeFilter } = require("../../dist/src/device/hx-filters");
-const { reportLine } = require("../../dist/src/device/hx-protocol");
-const { simulatedPressure } = require("../../dist/src/device/hx-simulator");
+const { SpikeFilter } = require("../../dist/src/device/hx71x/filters");
+const { reportLine } = require("../../dist/src/device/hx71x/protocol");
+const { simulatedPressure } = require("../../dist/src/device/hx71x/simulator");
 const { plugDevice } = require("../peers/support/pty");
 const { deploy, startNode } = require("../support/flow");
 const { glitchyStream } = require("../support/sensor");

@@ -44,7 +44,7 @@ function pathsOf(urls) {
 }
 
 async function finalMemoryMb(localDir) {
-  const script = `require(${JSON.stringify(require.resolve("../../dist/src/publish/links/check"))})
+  const script = `require(${JSON.stringify(require.resolve("../../dist/src/web/links/check"))})
     .checkLinks({ site: { localDir: "." } }).then(() => console.log(process.memoryUsage.rss() / 1e6))`;
   return Number(await run(process.execPath, ["-e", script], { cwd: localDir }));
 }

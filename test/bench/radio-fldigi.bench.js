@@ -2,7 +2,7 @@
 // fldigi is tuned exactly and has its squelch off. We have ours on, and are set up to 15 Hz off.
 const fs = require("node:fs");
 const path = require("node:path");
-const { readMono } = require("../../dist/src/audio/reader");
+const { readMono } = require("../../dist/src/audio/formats/reader");
 const { formatNumber } = require("../../dist/src/base/format");
 const { fldigiDecodeAll, fldigiEncode, throughChannel } = require("../peers/support/fldigi");
 const { callSigns, randomLetters } = require("../peers/support/psk-texts");

@@ -1,7 +1,7 @@
 // The speed, memory, latency and squelch of the PSK demodulator. radio-fldigi.bench.js has its error rates.
-const { writeWav } = require("../../dist/src/audio/wav-writer");
-const { PskDemodulator } = require("../../dist/src/radio/psk-demodulator");
-const { pskBits } = require("../../dist/src/radio/psk-modulator");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
+const { PskDemodulator } = require("../../dist/src/radio/psk/demodulator");
+const { pskBits } = require("../../dist/src/radio/psk/modulator");
 const { randomLetters } = require("../peers/support/psk-texts");
 const { band, RATE, rawPcm, receive, textsOf } = require("../radio/band");
 const { startNode } = require("../support/flow");

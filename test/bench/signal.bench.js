@@ -1,8 +1,8 @@
 // The spline and the zero-phase filter beside scipy, alone and through their nodes, and how long they hold the event loop.
-const { writeWav } = require("../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { seededRandom } = require("../../dist/src/base/random");
-const { filterWhole } = require("../../dist/src/signal/filter");
-const { resample } = require("../../dist/src/signal/resample");
+const { filterWhole } = require("../../dist/src/signal/filter/apply");
+const { resample } = require("../../dist/src/signal/resample/grid");
 const { scipy } = require("../peers/support/scipy");
 const { startNode } = require("../support/flow");
 const { benchmark, loopDelayMs, median, report, reportRatio, timeMs } = require("./measure");

@@ -2,8 +2,8 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { audioInfo, readChannels, readMono } = require("../../dist/src/audio/reader");
-const { writeWav, writeWavChannels } = require("../../dist/src/audio/wav-writer");
+const { audioInfo, readChannels, readMono } = require("../../dist/src/audio/formats/reader");
+const { writeWav, writeWavChannels } = require("../../dist/src/audio/formats/wav-writer");
 const { decibels, FIXTURES, middle, toneWav } = require("../support/audio");
 const { tempDir } = require("../support/cleanup");
 const { startNode } = require("../support/flow");
@@ -119,7 +119,7 @@ describe("lab-audio-encode beside sox and ffmpeg", () => {
 
   it("gives the same bytes in a Node that has no WebAssembly", async () => {
     const file = tones(2);
-    const script = `require(${JSON.stringify(require.resolve("../../dist/src/audio/encoder"))})
+    const script = `require(${JSON.stringify(require.resolve("../../dist/src/audio/encode/clips"))})
       .encodeAudio([{ name: "a", file: process.argv[1] }], { format: "raw", bits: 16, sampleRateHz: 5000 })
       .then(({ output }) => console.log(typeof WebAssembly, output.toString("hex")))`;
     const withSimd = await run(process.execPath, ["-e", script, file]);

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { writeWav } = require("../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { sine } = require("../support/signals");
 const { run } = require("./support/programs");
 const { downloadFrom, eventually, pixelsOf, widgetBench, widgetOn } = require("./support/widgets");

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { writeWav } = require("../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { THEMES } = require("../support/dashboard");
 const { sine } = require("../support/signals");
 const { downloadFrom, eventually, pixelsOf, placesOf, rgbOf, widgetBench, widgetOn } = require("./support/widgets");

@@ -1,6 +1,6 @@
 // What holds for every widget: attaching, themes, phones, the editor and the installed package.
 const assert = require("node:assert/strict");
-const { writeWav } = require("../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { afterTest } = require("../support/cleanup");
 const { THEMES } = require("../support/dashboard");
 const { sine } = require("../support/signals");

@@ -1,6 +1,6 @@
 // Every node's form, in Chromium. It finds the nodes by itself.
 const assert = require("node:assert/strict");
-const { inputId, parseSetting } = require("../../dist/src/runtime/spec");
+const { inputId, parseSetting } = require("../../dist/src/runtime/settings/spec");
 const { allSpecs } = require("../support/project");
 const { launchBrowser, openEditor, openForm, saveForm, screenshot } = require("./support/browser");
 const { startNodeRed } = require("./support/node-red-process");

@@ -2,8 +2,8 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { CHIP_MODES } = require("../../dist/src/device/hx-chip");
-const { parseFirmwareLine } = require("../../dist/src/device/hx-protocol");
+const { CHIP_MODES } = require("../../dist/src/device/hx71x/chip");
+const { parseFirmwareLine } = require("../../dist/src/device/hx71x/protocol");
 const { tempDir } = require("../support/cleanup");
 const { startNode } = require("../support/flow");
 const { ROOT } = require("../support/project");

@@ -2,7 +2,7 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { writeWav } = require("../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { band, RATE } = require("../radio/band");
 const { setClock } = require("../radio/clock");
 const { afterTest, tempDir } = require("../support/cleanup");

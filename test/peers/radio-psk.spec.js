@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
-const { pskWav } = require("../../dist/src/radio/psk-modulator");
-const { decodePsk } = require("../../dist/src/radio/psk-reception");
+const { pskWav } = require("../../dist/src/radio/psk/modulator");
+const { decodePsk } = require("../../dist/src/radio/psk/reception");
 const { textIn, textsOf } = require("../radio/band");
 const { errorPercent } = require("../radio/errors");
 const { corpus } = require("../support/project");

@@ -1,8 +1,8 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { parseStation, wsprMessages } = require("../../dist/src/radio/wspr-message");
-const { wsprSymbols } = require("../../dist/src/radio/wspr-signal");
+const { parseStation, wsprMessages } = require("../../dist/src/radio/wspr/message");
+const { wsprSymbols } = require("../../dist/src/radio/wspr/signal");
 const { tempDir } = require("../support/cleanup");
 const { startNode } = require("../support/flow");
 const { run } = require("./support/programs");

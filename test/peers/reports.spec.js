@@ -3,9 +3,9 @@ const fs = require("node:fs");
 const https = require("node:https");
 const path = require("node:path");
 const { seededRandom } = require("../../dist/src/base/random");
-const { checkLinks } = require("../../dist/src/publish/links/check");
-const { htmlReport } = require("../../dist/src/publish/links/report");
-const { drawBadge } = require("../../dist/src/report/badge");
+const { checkLinks } = require("../../dist/src/web/links/check");
+const { htmlReport } = require("../../dist/src/web/links/report");
+const { drawBadge } = require("../../dist/src/report/badge/svg");
 const { convertBitmap } = require("../../dist/src/report/bitmap/convert");
 const { BYTES_PER_PIXEL } = require("../../dist/src/report/bitmap/picture");
 const { readCodeMetrics } = require("../../dist/src/report/metrics/read");
@@ -139,7 +139,7 @@ describe("link checks over TLS", () => {
     const secure = (handler) => https.createServer({ key: fs.readFileSync(key), cert: fs.readFileSync(cert) }, handler);
     const url = `https://127.0.0.1:${(await startWebServer({ "/": pageLinking("gone") }, secure)).port}/`;
     await assert.rejects(checkLinks({ site: { url } }), { code: "LAB_SITE_UNREACHABLE", message: /self-signed/ });
-    const script = `require("./dist/src/publish/links/check").checkLinks({ site: { url: "${url}" } })
+    const script = `require("./dist/src/web/links/check").checkLinks({ site: { url: "${url}" } })
       .then(({ broken }) => console.log(broken[0].url))`;
     const env = { ...process.env, NODE_EXTRA_CA_CERTS: cert };
     assert.equal(await run(process.execPath, ["-e", script], { cwd: ROOT, env }), `${url}gone\n`);

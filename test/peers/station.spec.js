@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { reportLine } = require("../../dist/src/device/hx-protocol");
+const { reportLine } = require("../../dist/src/device/hx71x/protocol");
 const { afterTest, tempDir } = require("../support/cleanup");
 const { example } = require("../support/project");
 const { until } = require("../support/wait");

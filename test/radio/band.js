@@ -1,7 +1,7 @@
 // A simulated band: white noise, and stations at a stated SNR in 2500 Hz.
-const { readMono } = require("../../dist/src/audio/reader");
-const { PskDemodulator } = require("../../dist/src/radio/psk-demodulator");
-const { pskBits, pskSamples } = require("../../dist/src/radio/psk-modulator");
+const { readMono } = require("../../dist/src/audio/formats/reader");
+const { PskDemodulator } = require("../../dist/src/radio/psk/demodulator");
+const { pskBits, pskSamples } = require("../../dist/src/radio/psk/modulator");
 const { noise, rms } = require("../support/signals");
 
 const RATE = 8000;

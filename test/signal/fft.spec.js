@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { realTransform } = require("../../dist/src/signal/fft");
-const { SpectrumFrames } = require("../../dist/src/signal/frames");
+const { SpectrumFrames } = require("../../dist/src/signal/spectrum/frames");
 const { assertClose, noise, sine } = require("../support/signals");
 
 function definition(samples) {

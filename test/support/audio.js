@@ -1,7 +1,7 @@
 // Recordings for the tests of the audio nodes.
 const fs = require("node:fs");
 const path = require("node:path");
-const { writeWav } = require("../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { sine } = require("./signals");
 
 const FIXTURES = path.join(__dirname, "..", "audio", "fixtures");

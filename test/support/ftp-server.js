@@ -4,7 +4,7 @@ const fs = require("node:fs");
 const net = require("node:net");
 const path = require("node:path");
 const tls = require("node:tls");
-const { RemoteServer } = require("../../dist/src/publish/remote/server");
+const { RemoteServer } = require("../../dist/src/ftp/remote/server");
 const { afterTest, tempDir } = require("./cleanup");
 
 const HOST = "127.0.0.1";
@@ -260,7 +260,7 @@ function serverNodes({ protocol, host, port, user, password, keyFile, ca, finger
   return [{ ...server, tls: ca && "trust", credentials: { user, password }, ...settings }, ...(ca ? [trust] : [])];
 }
 
-/** A pool for the current test on any test server, to call src/publish without a flow. */
+/** A pool for the current test on any test server, to call src/ftp without a flow. */
 function connectTo({ protocol, host, port, user, password, ca }, { connections = 4, retries = 4, ...rest } = {}) {
   const trust = ca && { ca: fs.readFileSync(ca) };
   const endpoint = { protocol, host, port, login: async () => ({ user, password }), timeoutMs: 20_000, tls: trust };

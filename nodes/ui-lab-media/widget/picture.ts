@@ -1,4 +1,4 @@
-import { element } from "../../../src/runtime/widget/dom";
+import { element } from "../../../src/runtime/dashboard/widget/dom";
 
 const SVG_TYPE = "image/svg+xml";
 /** A picture narrower than this, as for a small display, is enlarged by a whole factor with sharp pixels. */

@@ -1,5 +1,5 @@
 import { formatNumber } from "../../../src/base/format";
-import type { Axis, Range } from "../../../src/display/scope";
+import type { Axis, Range } from "../../../src/display/scope/traces";
 
 const DAY_MS = 86_400_000;
 

@@ -1,4 +1,4 @@
-import { fractionAcross } from "../../../src/runtime/widget/dom";
+import { fractionAcross } from "../../../src/runtime/dashboard/widget/dom";
 
 const MIN_DRAG_PX = 8;
 

@@ -1,6 +1,6 @@
-import type { DrawnTrace } from "../../../src/display/scope-picture";
-import { indexNear } from "../../../src/display/series";
-import { element, setText } from "../../../src/runtime/widget/dom";
+import type { DrawnTrace } from "../../../src/display/scope/picture";
+import { indexNear } from "../../../src/display/scope/series";
+import { element, setText } from "../../../src/runtime/dashboard/widget/dom";
 import { withUnit } from "./format";
 import type { Line } from "./plot";
 

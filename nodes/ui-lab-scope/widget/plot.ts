@@ -1,8 +1,8 @@
 // Draws a picture. uPlot does the scales, axes and grid; the lines are ours, because each trace has its own x values.
 import uPlot from "uplot";
-import type { Axis, Range } from "../../../src/display/scope";
-import type { DrawnTrace } from "../../../src/display/scope-picture";
-import { indicesAcross, type Points, thin } from "../../../src/display/series";
+import type { Axis, Range } from "../../../src/display/scope/traces";
+import type { DrawnTrace } from "../../../src/display/scope/picture";
+import { indicesAcross, type Points, thin } from "../../../src/display/scope/series";
 import { formatTime, isTime, tickLabels, X_UNITS } from "./format";
 
 const FONT = "12px system-ui, sans-serif";

@@ -1,8 +1,8 @@
 // What one viewer looks at: the picture, the zoom, and whether it is paused.
-import type { Range, ScopeFrame, ScopeRequest } from "../../../src/display/scope";
-import { nextPicture, type Picture } from "../../../src/display/scope-picture";
-import { clamp } from "../../../src/runtime/widget/dom";
-import type { Link, Received } from "../../../src/runtime/widget/link";
+import type { Range, ScopeFrame, ScopeRequest } from "../../../src/display/scope/traces";
+import { nextPicture, type Picture } from "../../../src/display/scope/picture";
+import { clamp } from "../../../src/runtime/dashboard/widget/dom";
+import type { Link, Received } from "../../../src/runtime/dashboard/widget/link";
 
 const FASTEST_MS = 100;
 const SLOWEST_MS = 250;

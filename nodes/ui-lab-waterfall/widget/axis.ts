@@ -1,5 +1,5 @@
-import type { Band } from "../../../src/display/spectrogram";
-import { element } from "../../../src/runtime/widget/dom";
+import type { Band } from "../../../src/display/waterfall/spectrogram";
+import { element } from "../../../src/runtime/dashboard/widget/dom";
 
 const TICK_SPACING_PX = 64;
 /** A number nearer to an end than this would hang over it. */

@@ -1,6 +1,6 @@
-import type { Band } from "../../../src/display/spectrogram";
-import type { Station } from "../../../src/display/stations";
-import { element, setText } from "../../../src/runtime/widget/dom";
+import type { Band } from "../../../src/display/waterfall/spectrogram";
+import type { Station } from "../../../src/display/waterfall/stations";
+import { element, setText } from "../../../src/runtime/dashboard/widget/dom";
 import { fractionOf } from "./axis";
 
 const LANE_PX = 26;

@@ -1,7 +1,7 @@
 import { colourAt, type ColourMap } from "../../../src/base/colour-map";
-import type { WaterfallFrame } from "../../../src/display/waterfall";
-import { element } from "../../../src/runtime/widget/dom";
-import type { Received } from "../../../src/runtime/widget/link";
+import type { WaterfallFrame } from "../../../src/display/waterfall/rows";
+import { element } from "../../../src/runtime/dashboard/widget/dom";
+import type { Received } from "../../../src/runtime/dashboard/widget/link";
 
 /** Paints rows at the top of a canvas, and moves the older ones down. */
 export class Painter {

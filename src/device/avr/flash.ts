@@ -1,6 +1,6 @@
 // Carries a programming job out on a chip, with either programmer.
 import { badInput, codeOf, LabError } from "../../base/errors";
-import { closePort, openPort } from "../serial-port";
+import { closePort, openPort } from "../serial/port";
 import { connectArduino } from "./arduino";
 import type { FlashTask, Operation } from "./flash-task";
 import { Memories, type Progress } from "./memories";

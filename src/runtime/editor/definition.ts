@@ -1,8 +1,8 @@
 // Makes the editor's definition of a node from its spec.
 import { messageOf } from "../../base/errors";
 import { isBlank } from "../../base/values";
-import type { Field } from "../fields";
-import { ENVIRONMENT_REFERENCE, type NodeSpec, parseSetting } from "../spec";
+import type { Field } from "../settings/fields";
+import { ENVIRONMENT_REFERENCE, type NodeSpec, parseSetting } from "../settings/spec";
 import { type EditorHooks, type EditorNode, Form, readLeniently } from "./form";
 
 const COLOURS: Record<NodeSpec["group"], string | undefined> = {

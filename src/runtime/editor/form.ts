@@ -1,5 +1,5 @@
 import { type ErrorCode, LabError } from "../../base/errors";
-import { type Fields, inputId, type NodeSpec, parseSetting, type Values } from "../spec";
+import { type Fields, inputId, type NodeSpec, parseSetting, type Values } from "../settings/spec";
 
 /** The editor's copy of a node: its saved settings, and more that the editor keeps there. */
 export type EditorNode = Record<string, unknown> & { id: string; name?: string };

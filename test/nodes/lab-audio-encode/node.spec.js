@@ -1,8 +1,8 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { readMono } = require("../../../dist/src/audio/reader");
-const { writeWav, writeWavChannels } = require("../../../dist/src/audio/wav-writer");
+const { readMono } = require("../../../dist/src/audio/formats/reader");
+const { writeWav, writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
 const { audioFixture, headerArrays, middle, toneWav } = require("../../support/audio");
 const { tempDir } = require("../../support/cleanup");
 const { deploy, startNode } = require("../../support/flow");

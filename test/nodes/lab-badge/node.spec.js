@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { formatValue } = require("../../../dist/src/report/badge");
+const { formatValue } = require("../../../dist/src/report/badge/svg");
 const { startNode } = require("../../support/flow");
 const { elementsOf, tagsOf, textsOf } = require("../../support/markup");
 

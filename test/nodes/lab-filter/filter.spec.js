@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
-const { PcmDecoder } = require("../../../dist/src/audio/pcm");
-const { readChannels } = require("../../../dist/src/audio/reader");
-const { writeWavChannels } = require("../../../dist/src/audio/wav-writer");
+const { PcmDecoder } = require("../../../dist/src/audio/formats/pcm");
+const { readChannels } = require("../../../dist/src/audio/formats/reader");
+const { writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
 const { startNode } = require("../../support/flow");
 const { assertClose, noise, sine } = require("../../support/signals");
 

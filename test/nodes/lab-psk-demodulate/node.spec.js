@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { writeWav, writeWavChannels } = require("../../../dist/src/audio/wav-writer");
+const { writeWav, writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
 const { band, RATE, rawPcm, transmit } = require("../../radio/band");
 const { startNode } = require("../../support/flow");
 

@@ -1,3 +1,3 @@
-const { pskWav } = require("../../../dist/src/radio/psk-modulator");
+const { pskWav } = require("../../../dist/src/radio/psk/modulator");
 
 module.exports = () => ({ message: { payload: pskWav("CQ").wav } });

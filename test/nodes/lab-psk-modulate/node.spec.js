@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { readMono } = require("../../../dist/src/audio/reader");
+const { readMono } = require("../../../dist/src/audio/formats/reader");
 const { startNode } = require("../../support/flow");
 
 const start = (settings) => startNode("lab-psk-modulate", settings);

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const vm = require("node:vm");
-const { readChannels } = require("../../../dist/src/audio/reader");
-const { writeWavChannels } = require("../../../dist/src/audio/wav-writer");
+const { readChannels } = require("../../../dist/src/audio/formats/reader");
+const { writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
 const { deploy, startNode } = require("../../support/flow");
 const { example } = require("../../support/project");
 const { assertClose, rms, sine } = require("../../support/signals");

@@ -1,8 +1,8 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { NUMBER_WORDS } = require("../../../dist/src/audio/number-words");
-const { readMono } = require("../../../dist/src/audio/reader");
+const { NUMBER_WORDS } = require("../../../dist/src/audio/speech/number-words");
+const { readMono } = require("../../../dist/src/audio/formats/reader");
 const { audioFixture, headerArrays, toneWav } = require("../../support/audio");
 const { tempDir } = require("../../support/cleanup");
 const { deploy, startNode } = require("../../support/flow");

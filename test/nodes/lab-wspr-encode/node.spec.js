@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { audioInfo } = require("../../../dist/src/audio/reader");
+const { audioInfo } = require("../../../dist/src/audio/formats/reader");
 const { setClock } = require("../../radio/clock");
 const { vectors } = require("../../radio/fixtures/wspr-vectors.json");
 const { startNode } = require("../../support/flow");

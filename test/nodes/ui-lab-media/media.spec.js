@@ -1,8 +1,8 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { audioInfo } = require("../../../dist/src/audio/reader");
-const { writeWav } = require("../../../dist/src/audio/wav-writer");
-const { readMedia } = require("../../../dist/src/display/media");
+const { audioInfo } = require("../../../dist/src/audio/formats/reader");
+const { writeWav } = require("../../../dist/src/audio/formats/wav-writer");
+const { readMedia } = require("../../../dist/src/display/media/file");
 const { startWidget } = require("../../support/dashboard");
 const { sine } = require("../../support/signals");
 

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
-const { writeWav } = require("../../../dist/src/audio/wav-writer");
-const { nextPicture } = require("../../../dist/src/display/scope-picture");
+const { writeWav } = require("../../../dist/src/audio/formats/wav-writer");
+const { nextPicture } = require("../../../dist/src/display/scope/picture");
 const { dashboard, startWidget } = require("../../support/dashboard");
 const { startNode } = require("../../support/flow");
 

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { writeWav } = require("../../../dist/src/audio/wav-writer");
+const { writeWav } = require("../../../dist/src/audio/formats/wav-writer");
 const { startWidget } = require("../../support/dashboard");
 const { sine } = require("../../support/signals");
 

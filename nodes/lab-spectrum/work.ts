@@ -1,0 +1,30 @@
+// The spectrum node's work on a whole signal, from source to rows in one trip to a worker.
+import { badInput, badSetting } from "../../src/base/errors";
+import { asEven } from "../../src/signal/resample/grid";
+import type { Samples } from "../../src/signal/filter/sections";
+import { hasMissing, sorted, withoutMissing } from "../../src/signal/series";
+import { type Spectra, spectrum, type SpectrumOptions } from "../../src/signal/spectrum/rows";
+import { decode, type Source } from "../../src/payload/read";
+import { asPoints, mixed, type Signal } from "../../src/payload/signal";
+
+export function requireRate(sampleRateHz: number | undefined): number {
+  if (sampleRateHz !== undefined) return sampleRateHz;
+  throw badSetting('A spectrum in Hz needs the rate of the samples. Set msg.sampleRate, or "Sample rate" in the node.');
+}
+
+/** One channel with no missing values, and its rate. Uneven points and holes are interpolated. */
+function evenSamples(signal: Signal): [Samples, number] {
+  if (signal.kind === "samples") {
+    const [samples, rateHz] = [mixed(signal), requireRate(signal.sampleRateHz)];
+    if (!hasMissing(samples)) return [samples, rateHz];
+  }
+  const points = asPoints(signal);
+  const known = withoutMissing(sorted(points));
+  if (known.x.length < 2) throw badInput("A spectrum needs values at several different x, but got one.");
+  const { y, step } = asEven(known);
+  return [y, 1 / points.axis.seconds / step];
+}
+
+export async function spectrumOfSource(source: Source, options: SpectrumOptions): Promise<Spectra> {
+  return spectrum(...evenSamples(await decode(source)), options);
+}

@@ -1,0 +1,74 @@
+import { cancelled } from "../../base/errors";
+import type { Context, Message } from "./context";
+import { runInWorker } from "../workers/pool";
+import type { Fields } from "../settings/spec";
+import type { State, StatusText } from "./status";
+
+/** Gives `msg` the properties of a result. One that is undefined is removed. */
+function withResult(msg: Message, result: Message): Message {
+  for (const key in result) {
+    if (result[key] !== undefined) msg[key] = result[key];
+    else if (key in msg) delete msg[key];
+  }
+  return msg;
+}
+
+/** The handling of one input message. */
+export class Job<F extends Fields = Fields> {
+  /** Made on demand: most jobs end in microseconds and never need one. */
+  private controller: AbortController | undefined;
+
+  constructor(
+    readonly node: Context<F>,
+    private readonly msg: Message,
+    private readonly deliver: (outputs: (Message | null)[]) => void,
+  ) {}
+
+  /** Aborts when the node closes or the job is cancelled. */
+  get signal(): AbortSignal {
+    return (this.controller ??= new AbortController()).signal;
+  }
+
+  get isCancelled(): boolean {
+    return this.controller?.signal.aborted ?? false;
+  }
+
+  cancel(): void {
+    (this.controller ??= new AbortController()).abort(cancelled());
+  }
+
+  /** Shows the job's result, or with another state its progress. */
+  status(text: StatusText, state: State = "ok"): void {
+    this.node.status(state, text);
+  }
+
+  /** Sends a copy of the input message with these properties, for a node that gives several. */
+  send(result: Message, output = 0): void {
+    if (this.isCancelled) return;
+    const carried: Message = {};
+    for (const key in this.msg) if (!(key in result)) carried[key] = this.msg[key];
+    const copy = withResult(this.node.red.util.cloneMessage(carried), result);
+    this.deliver([...Array<null>(output).fill(null), copy]);
+  }
+
+  /** Sends the input message itself on the first output, with the properties that the handler returned. */
+  finish(result: Message): void {
+    if (!this.isCancelled) this.deliver([withResult(this.msg, result)]);
+  }
+
+  /**
+   * Calls an exported function of src/ in the worker pool, with plain data for arguments and result.
+   * Pass `inline` for work of a few milliseconds, which costs less than the trip.
+   */
+  async run<Args extends unknown[], Result>(
+    work: (...args: Args) => Result,
+    args: NoInfer<Args>,
+    { inline = false }: { inline?: boolean } = {},
+  ): Promise<Awaited<Result>> {
+    if (inline) return await work(...args);
+    const result = await runInWorker(work, args, this.signal, (fraction) =>
+      this.status(fraction > 0 ? `working, ${Math.floor(100 * fraction)}%` : "working", "busy"),
+    );
+    return result as Awaited<Result>;
+  }
+}

@@ -1,0 +1,122 @@
+// Moves a whole series onto an even grid, or fills its missing values in place.
+import { badInput, badSetting } from "../../base/errors";
+import { counted, formatNumber } from "../../base/format";
+import { lowPassOnto } from "./anti-alias";
+import {
+  checkLength,
+  evenStep,
+  extremes,
+  ramp,
+  roundingOf,
+  type Series,
+  sorted,
+  stretches,
+  typicalStep,
+  within,
+  withoutMissing,
+} from "../series";
+import { interpolate, type Method } from "./spline";
+
+export interface Interpolation {
+  /** Natural cubic by default. */
+  method?: Method;
+  /** Neighbours further apart than this, in the unit of x, are not joined: what lies between them stays missing. */
+  maxGap?: number;
+  /** Low-passes evenly sampled input before going down in rate. On by default. */
+  antiAlias?: boolean;
+}
+
+/** With neither `count` nor `step`, x stays as it is and missing values are filled. */
+export interface Grid {
+  /** Points from the first x to the last. */
+  count?: number;
+  step?: number;
+  /** Puts the points at this x plus whole steps. Without it they start at the first x. */
+  origin?: number;
+}
+
+/** These promise to stay within their data, so the low-pass must not ring past it either. */
+const BOUNDED: Method[] = ["pchip", "linear", "previous"];
+
+/** Whether a grid is coarser than the samples by more than the error in measuring them. */
+export function isCoarser(outputStep: number, inputStep: number | undefined): inputStep is number {
+  return inputStep !== undefined && outputStep > 1.01 * inputStep;
+}
+
+/** The numbers of the first and last point, of those at `origin` plus whole steps, that lie in a span. */
+export function gridRange(first: number, last: number, step: number, origin: number): [from: number, to: number] {
+  const slack = roundingOf(first, last);
+  if (step <= slack) {
+    throw badSetting(`A step of ${formatNumber(step)} is lost in rounding beside an x of ${last}. Use a larger one.`);
+  }
+  return [Math.ceil((first - origin - slack) / step), Math.floor((last - origin + slack) / step)];
+}
+
+/** The points numbered `from` to `to`. */
+export function gridPoints(from: number, to: number, step: number, origin: number): Float64Array {
+  checkLength(to - from + 1, "Use a larger step or a lower rate, and check the unit of x.");
+  const x = new Float64Array(Math.max(0, to - from + 1));
+  for (let i = 0; i < x.length; i++) x[i] = origin + (from + i) * step;
+  return x;
+}
+
+function gridOver(first: number, last: number, { count = 0, step, origin = first }: Grid): Float64Array {
+  if (step !== undefined) return gridPoints(...gridRange(first, last, step, origin), step, origin);
+  checkLength(count, "Ask for fewer.");
+  return ramp(count, (last - first) / (count - 1), first).fill(last, -1);
+}
+
+/**
+ * The values at rising `x` of points that are sorted and complete. Nothing is extrapolated.
+ * @param lowPass the steps of the points and of `x`, where the points are to be low-passed first.
+ */
+export function valuesAt(
+  points: Series,
+  x: Float64Array,
+  { method = "natural", maxGap = Infinity }: Interpolation,
+  lowPass?: { inputStep: number; outputStep: number; bounds: [number, number] },
+): Float64Array {
+  const y = new Float64Array(x.length).fill(NaN);
+  for (const stretch of stretches(points, maxGap)) {
+    const target = within({ x, y }, stretch.x);
+    interpolate(stretch, method, target);
+    if (lowPass) lowPassOnto(stretch, lowPass.inputStep, lowPass.outputStep, target);
+  }
+  if (!lowPass || !BOUNDED.includes(method)) return y;
+  const [lowest, highest] = lowPass.bounds;
+  return y.map((value) => Math.max(lowest, Math.min(highest, value)));
+}
+
+/** Takes points in any order. Those that share an x count as their mean, and missing values are NaN. */
+export function resample(series: Series, options: Grid & Interpolation): Series {
+  const all = sorted(series);
+  const known = withoutMissing(all);
+  if (known.x.length < 2) {
+    throw badInput(`Resampling needs values at two or more different x, but got ${counted(known.x.length, "value")}.`);
+  }
+  if (options.count === undefined && options.step === undefined) {
+    return { x: all.x, y: known === all ? all.y : valuesAt(known, all.x, options) };
+  }
+  const x = gridOver(all.x[0], all.x[all.x.length - 1], options);
+  const outputStep = options.step ?? x[1] - x[0];
+  const inputStep = options.antiAlias === false ? undefined : evenStep(all.x);
+  const isLowPassed = x.length > 1 && isCoarser(outputStep, inputStep);
+  const lowPass = isLowPassed ? { inputStep, outputStep, bounds: extremes(known.y) } : undefined;
+  return { x, y: valuesAt(known, x, options, lowPass) };
+}
+
+/** Points whose x strays from an even grid by less than this many steps are taken as they are. */
+const JITTER_STEPS = 0.25;
+
+/** Sorted points as even samples: they themselves where they are even, or else interpolated at their usual step. */
+export function asEven(points: Series): Series & { step: number } {
+  const { x } = points;
+  const span = x[x.length - 1] - x[0];
+  const step = span / (x.length - 1);
+  if (x.every((position, i) => Math.abs(position - x[0] - i * step) <= JITTER_STEPS * step)) return { ...points, step };
+  const count = Math.round(span / typicalStep(x)) + 1;
+  if (count > 100 * x.length) {
+    throw badInput("The points are too uneven to have a sample rate. Put them on a grid with the resample node first.");
+  }
+  return { ...resample(points, { count, method: "pchip", antiAlias: false }), step: span / (count - 1) };
+}

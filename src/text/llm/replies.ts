@@ -1,0 +1,104 @@
+// Reads what an OpenAI-compatible server sends. Ollama and llama.cpp differ in how they word a failure.
+import * as v from "valibot";
+import { LabError, shorten } from "../../base/errors";
+import { parseJson } from "../../base/store";
+import { isRecord } from "../../base/values";
+
+const failure = v.object({
+  error: v.union([v.string(), v.object({ message: v.string(), type: v.nullish(v.string()) })]),
+});
+
+const content = v.nullish(v.object({ content: v.nullish(v.string()) }));
+const chunk = v.object({
+  choices: v.array(v.object({ delta: content, message: content, finish_reason: v.nullish(v.string()) })),
+  usage: v.nullish(v.object({ prompt_tokens: v.number(), completion_tokens: v.number() })),
+});
+
+export const embeddingsReply = v.object({
+  data: v.array(v.object({ index: v.number(), embedding: v.pipe(v.array(v.number()), v.nonEmpty()) })),
+});
+export const modelsReply = v.object({ data: v.nullable(v.array(v.object({ id: v.string() }))) });
+
+export interface Completion {
+  text: string;
+  /** The answer reached the limit on its length. */
+  truncated: boolean;
+  /** Zero where the server does not count. */
+  promptTokens: number;
+  answerTokens: number;
+}
+
+export function contextExceeded(detail: string): LabError {
+  const cure = "Set Context in the model server's settings to no more than the server was started with.";
+  return new LabError("LAB_LLM_CONTEXT", `The prompt did not fit the model's context (${detail}). ${cure}`);
+}
+
+/** The error for a refusal: by its HTTP status, or 200 for one in the middle of a stream. */
+export function refusal(status: number, body: string): LabError {
+  const parsed = v.safeParse(failure, parseJson(body));
+  const error = parsed.success ? parsed.output.error : body.trim() || "no reason given";
+  const reason = shorten(typeof error === "string" ? error : error.message, 300).replace(/\.$/, "");
+  if (typeof error !== "string" && error.type === "exceed_context_size_error") return contextExceeded(reason);
+  if (status === 401 || status === 403) {
+    return new LabError("LAB_LLM_AUTH", `The model server refused the key (${reason}). Check the API key.`, { status });
+  }
+  const cure = status === 404 ? "Check the URL, and that the server has this model." : "See the server's log.";
+  return new LabError("LAB_LLM_SERVER", `The model server answered ${status}: ${reason}. ${cure}`, { status });
+}
+
+export function parseReply<T>(schema: v.GenericSchema<unknown, T>, body: string): T {
+  const data = parseJson(body);
+  if (isRecord(data) && data.error) throw refusal(200, body);
+  const parsed = v.safeParse(schema, data);
+  if (parsed.success) return parsed.output;
+  throw new LabError(
+    "LAB_LLM_SERVER",
+    `The answer ${JSON.stringify(shorten(body, 60))} is not from an OpenAI-compatible API. Check the URL.`,
+  );
+}
+
+/** Collects a completion from server-sent events, however they are cut. One plain JSON reply is read too. */
+export class CompletionReader {
+  private readonly completion: Completion = { text: "", truncated: false, promptTokens: 0, answerTokens: 0 };
+  private unfinishedLine = "";
+  private otherLines = "";
+  private finished = false;
+
+  constructor(private readonly onToken: (token: string) => void) {}
+
+  push(text: string): void {
+    const lines = text.split("\n");
+    lines[0] = this.unfinishedLine + lines[0];
+    this.unfinishedLine = lines.pop()!;
+    for (const line of lines) this.readLine(line.trim());
+  }
+
+  end(): Completion {
+    this.push("\n");
+    if (this.otherLines) this.readChunk(this.otherLines);
+    if (this.finished) return this.completion;
+    throw new LabError("LAB_LLM_SERVER", "The model server stopped in the middle of its answer. See its log.");
+  }
+
+  private readLine(line: string): void {
+    const [, field, value] = /^(data|error|event|id|retry|): ?(.*)$/s.exec(line) ?? [];
+    if (field === undefined) this.otherLines += line;
+    else if (field === "error") throw refusal(200, `{"error": ${value}}`);
+    else if (field === "data" && value !== "[DONE]") this.readChunk(value);
+  }
+
+  private readChunk(json: string): void {
+    const { choices, usage } = parseReply(chunk, json);
+    for (const { delta, message, finish_reason: reason } of choices) {
+      const token = (delta ?? message)?.content;
+      if (token) {
+        this.completion.text += token;
+        this.onToken(token);
+      }
+      if (reason) this.finished = true;
+      if (reason === "length") this.completion.truncated = true;
+    }
+    if (usage)
+      Object.assign(this.completion, { promptTokens: usage.prompt_tokens, answerTokens: usage.completion_tokens });
+  }
+}

@@ -1,0 +1,169 @@
+// Follows links from page to page, asks for each URL once, and keeps track of who links where.
+import { unescape } from "node:querystring";
+import { overLimit } from "../../base/errors";
+import { counted } from "../../base/format";
+import { type Answer, broken, followRedirects, isWebUrl, SKIPPED, splitFragment, type Verdict } from "./answer";
+import type { Pause } from "./semaphore";
+
+const MAX_URLS = 500_000;
+const LINKS_PER_STEP = 64;
+
+/** Where answers come from. */
+export interface Site {
+  ask(url: URL): Promise<Answer>;
+  /** Whether the links of the page at this URL belong to the check. Those of a style sheet always do. */
+  covers(href: string): boolean;
+  /** A URL as the result shows it. */
+  show(href: string): string;
+}
+
+export interface Finding {
+  url: string;
+  /** The pages and style sheets that hold the link. */
+  pages: string[];
+  reason: string;
+  /** The HTTP status, where a server gave one. */
+  status?: number;
+}
+
+export interface Findings {
+  broken: Finding[];
+  /** Links that may well work for a visitor, but could not be tried. */
+  unverified: Finding[];
+  /** How many pages were read. */
+  pages: number;
+  /** How many different links they hold. */
+  links: number;
+  /** How many of those were left alone: external, excluded, or not for the web, such as mailto. */
+  skipped: number;
+}
+
+export interface CrawlOptions {
+  maxPages: number;
+  pause: Pause;
+  /** Must make `pause` throw from then on. */
+  onFailure: (error: unknown) => void;
+  onProgress?: (answered: number, known: number) => void;
+}
+
+/** The verdict on a link that nobody can be asked about. */
+function verdictOnSight(href: string): Verdict | undefined {
+  if (!URL.canParse(href)) return broken("not a valid URL");
+  if (/^(file|[a-z]):/.test(href)) return broken("points to a file on the author's computer");
+  return isWebUrl(href) ? undefined : SKIPPED;
+}
+
+function hasAnchor(anchors: Set<string>, fragment: string): boolean {
+  // What follows ":~:" is text to highlight. "#!" and "#/" begin a route for a script.
+  const [name] = fragment.split(":~:");
+  return /^(top$|$|[!/])/i.test(name) || anchors.has(name) || anchors.has(unescape(name));
+}
+
+export class Crawl {
+  private readonly answers = new Map<string, Promise<Answer>>();
+  private readonly anchors = new Map<string, Set<string>>();
+  /** For each link, with its fragment, the documents that hold it. */
+  private readonly holders = new Map<string, string[]>();
+  /** For each URL, without a fragment, where it ends. Undefined where the check failed. */
+  private readonly endings = new Map<string, Promise<{ href: string; verdict: Verdict } | void>>();
+  private pages = 0;
+  private answered = 0;
+
+  constructor(
+    private readonly site: Site,
+    private readonly options: CrawlOptions,
+  ) {}
+
+  async run(starts: string[]): Promise<Findings> {
+    for (const href of starts) {
+      this.visit(href);
+      await this.options.pause().catch(this.options.onFailure);
+    }
+    // The map grows while we wait, and its iterator goes on to the new entries. After a failure too, every task is
+    // waited for, so that none outlives the check.
+    for (const ending of this.endings.values()) {
+      await ending;
+      await this.options.pause().catch(this.options.onFailure);
+    }
+    await this.options.pause();
+    return this.findings(starts);
+  }
+
+  private visit(href: string): void {
+    if (this.endings.has(href)) return;
+    const verdict = verdictOnSight(href);
+    const ending = verdict ? Promise.resolve({ href, verdict }) : followRedirects(href, (hop) => this.answerOnce(hop));
+    this.endings.set(href, ending.catch(this.options.onFailure));
+  }
+
+  private answerOnce(href: string): Promise<Answer> {
+    const answer = this.answers.get(href) ?? this.read(href);
+    this.answers.set(href, answer);
+    return answer;
+  }
+
+  private async read(href: string): Promise<Answer> {
+    const answer = await this.site.ask(new URL(href));
+    this.options.onProgress?.(++this.answered, this.answers.size);
+    if (answer.state !== "ok" || !answer.document) return answer;
+    const { links, anchors } = answer.document;
+    if (anchors) this.anchors.set(href, new Set(anchors));
+    if (!anchors || this.site.covers(href)) {
+      if (anchors && ++this.pages > this.options.maxPages) {
+        const most = counted(this.options.maxPages, "page");
+        throw overLimit(`The site has more than ${most}. Raise "Most pages", or exclude endless ones like a calendar.`);
+      }
+      await this.addLinks(href, links);
+    }
+    return { state: "ok" };
+  }
+
+  private async addLinks(holder: string, links: string[]): Promise<void> {
+    for (const [at, link] of links.entries()) {
+      if (at % LINKS_PER_STEP === 0) await this.options.pause();
+      const holders = this.holders.get(link);
+      if (holders) holders.push(holder);
+      else {
+        this.holders.set(link, [holder]);
+        this.visit(splitFragment(link)[0]);
+      }
+    }
+    if (this.endings.size > MAX_URLS) {
+      throw overLimit(`The site links to more than ${counted(MAX_URLS, "URL")}. Check it one folder at a time.`);
+    }
+  }
+
+  /** A missing page counts once, whatever fragments its links carry. A missing anchor counts by itself. */
+  private async judge(link: string): Promise<[url: string, verdict: Verdict]> {
+    const [target, fragment] = splitFragment(link);
+    const { href, verdict } = (await this.endings.get(target)) ?? { href: target, verdict: SKIPPED };
+    const anchors = this.anchors.get(href);
+    if (!anchors || hasAnchor(anchors, fragment)) return [target, verdict];
+    return [link, broken(`the page has no anchor "${unescape(fragment)}"`)];
+  }
+
+  private async findings(starts: string[]): Promise<Findings> {
+    const { site, options } = this;
+    const result: Findings = { broken: [], unverified: [], pages: this.pages, links: this.holders.size, skipped: 0 };
+    const faults = new Map<string, { verdict: Extract<Verdict, { reason: string }>; holders: Set<string> }>();
+    for (const links of [this.holders, starts.map((href): [string, string[]] => [href, []])]) {
+      for (const [link, holders] of links) {
+        const [url, verdict] = await this.judge(link);
+        if (verdict.state === "skipped" && holders.length > 0) result.skipped++;
+        if ("reason" in verdict) {
+          const fault = faults.get(url) ?? { verdict, holders: new Set() };
+          for (const holder of holders) fault.holders.add(holder);
+          faults.set(url, fault);
+        }
+        await options.pause();
+      }
+    }
+    for (const [url, { verdict, holders }] of [...faults].sort(([a], [b]) => (a < b ? -1 : 1))) {
+      const { state, ...why } = verdict;
+      const pages = Array.from(holders, (holder) => site.show(holder)).sort();
+      result[state].push({ url: site.show(url), pages, ...why });
+      await options.pause();
+    }
+    return result;
+  }
+}

@@ -1,0 +1,160 @@
+const assert = require("node:assert/strict");
+const fs = require("node:fs");
+const path = require("node:path");
+const { mock } = require("node:test");
+const { setImmediate } = require("node:timers/promises");
+const fc = require("fast-check");
+const { reportLine } = require("../../../dist/src/device/hx71x/protocol");
+const { isDamaged, LineSplitter } = require("../../../dist/src/device/serial/lines");
+const { SerialLink } = require("../../../dist/src/device/serial/link");
+const { scanDevices } = require("../../../dist/src/device/serial/list");
+const { explainPortError, openPort } = require("../../../dist/src/device/serial/port");
+const { afterTest, tempDir } = require("../../support/cleanup");
+const { writeTree } = require("../../support/tree");
+const { fakeDevice } = require("../../support/sensor");
+
+/** What a UART at one rate makes of text sent at another, bit by bit. Like the port, it drops framing errors. */
+function heardAt(text, sentBaud, heardBaud) {
+  const bitsOf = (byte) => [0, ...Array.from({ length: 8 }, (_, bit) => (byte >> bit) & 1), 1];
+  const bits = text
+    .split(/(?<=\n)/)
+    .flatMap((line) => [...[...Buffer.from(line)].flatMap(bitsOf), ...Array(200).fill(1)]);
+  const level = (time) => bits[Math.floor(time)] ?? 1;
+  const bitTime = sentBaud / heardBaud;
+  const bytes = [];
+  for (let start = 0; start < bits.length; start++) {
+    if (level(start) === 1 || level(start - 1) === 0 || level(start + bitTime / 2) === 1) continue;
+    const sample = (bit) => level(start + (bit + 1.5) * bitTime);
+    bytes.push([0, 1, 2, 3, 4, 5, 6, 7].reduce((byte, bit) => byte | (sample(bit) << bit), 0));
+    if (sample(8) === 0 && bytes.at(-1) !== 0) bytes.pop();
+    start = Math.floor(start + 9.5 * bitTime);
+  }
+  return Buffer.from(bytes);
+}
+
+describe("the line splitter", () => {
+  it("gives the same lines wherever the bytes are cut", () => {
+    const bytes = Buffer.from("tail\r\n21.5 °C\n\nВес: 3\rlast\r\nunfinished");
+    fc.assert(
+      fc.property(fc.array(fc.nat(bytes.length)), (cuts) => {
+        const first = [];
+        const splitter = new LineSplitter((tail) => first.push(tail));
+        const ends = [...cuts.sort((a, b) => a - b), bytes.length];
+        const lines = ends.flatMap((end, at) => splitter.push(bytes.subarray(ends[at - 1] ?? 0, end)));
+        assert.deepEqual([first, lines, splitter.garbled], [["tail"], ["21.5 °C", "Вес: 3", "last"], false]);
+      }),
+    );
+  });
+
+  it("keeps 1,024 characters of an endless line, and marks it", () => {
+    const splitter = new LineSplitter();
+    for (let round = 0; round < 500; round++) splitter.push("1".repeat(4096));
+    const lines = splitter.push("\n5\n");
+    assert.deepEqual([lines[0].length, isDamaged(lines[0]), lines[1]], [1025, true, "5"]);
+  });
+
+  const text = Array.from({ length: 100 }, (_, at) => reportLine(at, 100 * at, 7919 * at)).join("");
+  for (const [sent, heard] of [
+    [115200, 9600],
+    [9600, 115200],
+    [57600, 9600],
+    [57600, 115200],
+    [9600, 19200],
+    [9600, 9600],
+  ]) {
+    it(`judges text sent at ${sent} baud and heard at ${heard}`, () => {
+      const splitter = new LineSplitter();
+      splitter.push(heardAt(text, sent, heard));
+      assert.equal(splitter.garbled, sent !== heard);
+    });
+  }
+});
+
+describe("opening a port", () => {
+  const ERRORS = [
+    ["Error: Permission denied, cannot open /dev/ttyUSB0", "LAB_PORT_PERMISSION", /dialout/],
+    ["Error: Device or resource busy, cannot open /dev/ttyUSB0", "LAB_PORT_BUSY", /serial monitor/],
+    ["Error Resource temporarily unavailable Cannot lock port", "LAB_PORT_BUSY", /serial monitor/],
+    ["Opening COM3: Access denied", "LAB_PORT_BUSY", /serial monitor/],
+    ["Opening COM3: File not found", "LAB_PORT_MISSING", /Plug/],
+    ["Error: Inappropriate ioctl for device setting custom baud rate of 7", "LAB_PORT_FAILED", /baud rate/],
+  ];
+  for (const [words, code, cure] of ERRORS) {
+    it(`explains "${words}"`, () => {
+      const error = explainPortError(new Error(words), "the port");
+      assert.equal(error.code, code);
+      assert.match(error.message, cure);
+    });
+  }
+
+  it("names a missing port", () =>
+    assert.rejects(openPort({ path: path.join(tempDir(), "gone"), baudRate: 9600 }), { code: "LAB_PORT_MISSING" }));
+
+  it("finds ports without udev, lasting names first", async () => {
+    const folder = writeTree({ ttyUSB0: "", tty1: "", sda: "" });
+    fs.mkdirSync(path.join(folder, "serial/by-id"), { recursive: true });
+    fs.symlinkSync("../../ttyUSB0", path.join(folder, "serial/by-id/usb-Uno"));
+    assert.deepEqual(await scanDevices(folder), [
+      { path: path.join(folder, "serial/by-id/usb-Uno"), detail: "lasting name of ttyUSB0" },
+      { path: path.join(folder, "ttyUSB0"), detail: "" },
+    ]);
+  });
+});
+
+describe("the serial link", () => {
+  /** A link on a clock that only `pass` moves. */
+  async function start(options, device = fakeDevice()) {
+    mock.timers.enable({ apis: ["setTimeout"] });
+    afterTest(() => mock.timers.reset());
+    const link = new SerialLink({ path: "tty", baudRate: 9600, silenceMs: 0, simulator: device.connect, ...options });
+    afterTest(() => link.close());
+    const [states, lines] = [[], []];
+    link.subscribe({
+      onState: ({ name }) => states.push(name),
+      onLines: (some) => lines.push(...some),
+      onFirstLine() {},
+    });
+    await setImmediate();
+    return { device, states, lines };
+  }
+
+  async function pass(ms) {
+    mock.timers.tick(ms);
+    await setImmediate();
+  }
+
+  it("doubles its pauses up to 5 s, and tells of the trouble once", async () => {
+    const absent = Object.assign(fakeDevice(), { failure: explainPortError(new Error("No such file"), "tty") });
+    const { device, states } = await start({}, absent);
+    for (const pauseMs of [100, 200, 400, 800, 1600, 3200, 5000, 5000]) {
+      const { opens } = device;
+      await pass(pauseMs - 1);
+      assert.equal(device.opens, opens);
+      await pass(1);
+      assert.equal(device.opens, opens + 1);
+    }
+    device.failure = undefined;
+    await pass(5000);
+    assert.deepEqual(states, ["connecting", "disconnected", "connected"]);
+  });
+
+  it("does not join the halves of two lines across unplugging", async () => {
+    const { device, lines } = await start();
+    device.say("\n11\n12");
+    device.unplug();
+    await pass(0);
+    await pass(100);
+    device.say("34\n13\n");
+    assert.deepEqual(lines, ["11", "13"]);
+  });
+
+  for (const reopenWhenSilent of [false, true]) {
+    it(`notices silence, and ${reopenWhenSilent ? "reopens" : "leaves the board alone"}`, async () => {
+      const { device, states } = await start({ silenceMs: 1000, reopenWhenSilent });
+      await pass(1000);
+      assert.equal(states[2], "silent");
+      await pass(100);
+      assert.equal(device.opens, reopenWhenSilent ? 2 : 1);
+    });
+  }
+});

@@ -1,0 +1,96 @@
+const assert = require("node:assert/strict");
+const fc = require("fast-check");
+const { documentText } = require("../../../dist/src/text/search/extract");
+const { CompletionReader } = require("../../../dist/src/text/llm/replies");
+const { splitPassages } = require("../../../dist/src/text/search/passages");
+const { estimateTokens, splitToFit } = require("../../../dist/src/text/llm/tokens");
+const { event } = require("../../support/model-server");
+
+const gap = fc.constantFrom(" ", " ", " ", ". ", "\n", "\n\n", "\n# ", "", "😀");
+const prose = fc.array(gap, { maxLength: 900, size: "max" }).map((gaps) => gaps.map((g, at) => `w${at}x${g}`).join(""));
+
+describe("passages", () => {
+  it("cover every word, and each starts on the line that it names", () => {
+    fc.assert(
+      fc.property(prose, (text) => {
+        const passages = splitPassages(text);
+        const lines = text.split("\n");
+        for (const passage of passages) {
+          assert.ok(passage.text.length <= 800 && passage.text.isWellFormed());
+          assert.ok(lines[passage.line - 1].includes(passage.text.split("\n")[0]));
+        }
+        const words = (source) => new Set(source.match(/w\d+x/g));
+        assert.deepEqual(words(passages.map((passage) => passage.text).join(" ")), words(text));
+      }),
+    );
+  });
+
+  it("overlap", () => {
+    const [first, second] = splitPassages(Array.from({ length: 300 }, (_, at) => `w${at}x`).join(" "));
+    assert.ok(first.text.includes(second.text.slice(0, 50)));
+  });
+});
+
+describe("HTML text", () => {
+  it("keeps each word on its line", () => {
+    const markup = fc.constantFrom(
+      "<p>",
+      "</p>",
+      "<a\nhref='x'>",
+      "<!--\n-->",
+      "<script>\nno</script>",
+      "\r\n",
+      "&#10;",
+      "&amp;\n",
+      "<br>",
+    );
+    fc.assert(
+      fc.property(fc.array(markup, { maxLength: 30 }), (parts) => {
+        const html = parts.map((part, at) => `${part} w${at} `).join("");
+        const wordsByLine = (text) =>
+          text
+            .trimEnd()
+            .split("\n")
+            .map((line) => line.match(/w\d+/g));
+        const text = documentText(Buffer.from(html), true);
+        assert.deepEqual(wordsByLine(text), wordsByLine(html));
+        assert.doesNotMatch(text, /no|href/);
+      }),
+    );
+  });
+
+  it("follows the page's character set", () =>
+    assert.equal(documentText(Buffer.from('<meta charset="iso-8859-2">\xb3', "latin1"), true).trim(), "ł"));
+});
+
+describe("splitToFit", () => {
+  it("gives parts that fit and join to the whole", () => {
+    fc.assert(
+      fc.property(prose, fc.integer({ min: 8, max: 500 }), (text, maxTokens) => {
+        const parts = [...splitToFit(text, maxTokens)];
+        assert.equal(parts.join(""), text);
+        assert.ok(parts.every((part) => part.isWellFormed() && estimateTokens(part) <= maxTokens));
+      }),
+    );
+  });
+});
+
+describe("CompletionReader", () => {
+  it("gives the same text wherever the stream is cut", () => {
+    fc.assert(
+      fc.property(fc.array(fc.string({ unit: "grapheme" })), fc.integer({ min: 1, max: 90 }), (tokens, size) => {
+        const events = tokens.map((content) => event({ choices: [{ delta: { content } }] }));
+        const stream = `: ping\r\n\r\n${events.join("")}${event({ choices: [{ finish_reason: "stop" }] })}data: [DONE]`;
+        const reader = new CompletionReader(() => undefined);
+        for (let at = 0; at < stream.length; at += size) reader.push(stream.slice(at, at + size));
+        assert.equal(reader.end().text, tokens.join(""));
+      }),
+    );
+  });
+
+  it("reads the one reply of a server that does not stream", () => {
+    const reader = new CompletionReader(() => undefined);
+    reader.push(JSON.stringify({ choices: [{ message: { content: "Hi" }, finish_reason: "stop" }] }, null, 2));
+    assert.equal(reader.end().text, "Hi");
+  });
+});
