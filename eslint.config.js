@@ -30,7 +30,10 @@ function layerRule([folder, allowed], depth) {
     },
   ];
   if (folder !== "runtime") patterns.push({ regex: "node-red", message: "Only src/runtime/ knows Node-RED." });
-  return { files: [`src/${folder}/${"*/".repeat(depth)}*.ts`], rules: { "no-restricted-imports": ["error", { patterns }] } };
+  return {
+    files: [`src/${folder}/${"*/".repeat(depth)}*.ts`],
+    rules: { "no-restricted-imports": ["error", { patterns }] },
+  };
 }
 
 module.exports = defineConfig(

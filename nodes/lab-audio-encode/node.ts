@@ -1,4 +1,4 @@
-import { encodeAudio, type Encoded, type Encoding } from "../../src/audio/encode/clips";
+import { encodeAudio, type Encoded, type ClipEncoding } from "../../src/audio/encode/clips";
 import type { FlashSpace } from "../../src/audio/encode/flash-use";
 import type { Bits } from "../../src/audio/encode/packing";
 import { counted, formatBytes, formatNumber } from "../../src/base/format";
@@ -22,7 +22,7 @@ function flashOf({ format, dialect, part, flashSize, flashReserved }: Settings):
   return { part: name, size: flashBytes, reserved: flashReserved ?? Math.min(PROGRAM_BYTES, flashBytes / 2) };
 }
 
-function encodingOf(settings: Settings): Encoding {
+function encodingOf(settings: Settings): ClipEncoding {
   const { format, dialect, channel, speed, normalize } = settings;
   const bits = Number(settings.bits) as Bits;
   return {

@@ -2,7 +2,7 @@ import { formatBytes } from "../../src/base/format";
 import { type FlashResult, runFlash } from "../../src/device/avr/flash";
 import { planFlash } from "../../src/device/avr/flash-task";
 import { formatHex, parseHex } from "../../src/device/avr/hex";
-import type { Progress } from "../../src/device/avr/memories";
+import type { FlashProgress } from "../../src/device/avr/memories";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import serialPort from "../lab-serial-port/node";
 import spec from "./spec";
@@ -28,7 +28,7 @@ export default defineStatefulNode(spec, (node) => ({
     );
     const link = node.service(serialPort, settings.port);
     const { signal } = job;
-    const onProgress: Progress = (stage, fraction) =>
+    const onProgress: FlashProgress = (stage, fraction) =>
       job.status(fraction ? `${stage}, ${Math.floor(100 * fraction)}%` : stage, "busy");
     job.status("waiting for the port", "waiting");
     const { data, ...result } = await link.borrow((path) => runFlash(task, path, { signal, onProgress }), signal);

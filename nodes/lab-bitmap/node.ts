@@ -1,7 +1,7 @@
 import { badInput, badSetting, describe } from "../../src/base/errors";
 import { formatBytes } from "../../src/base/format";
 import { isBytes, isRecord } from "../../src/base/values";
-import { convertBitmap, isImageFile, type Source, type Target } from "../../src/report/bitmap/convert";
+import { convertBitmap, isImageFile, type BitmapSource, type Target } from "../../src/report/bitmap/convert";
 import { readGrid } from "../../src/report/bitmap/grid";
 import { readColour } from "../../src/report/bitmap/picture";
 import type { Message } from "../../src/runtime/node/context";
@@ -14,7 +14,7 @@ type Settings = SettingsOf<typeof spec>;
 /** Raw bytes, or values, that convert in a few milliseconds. A file's size says too little of its pixels. */
 const INLINE_LENGTH = 16_384;
 
-async function sourceOf(msg: Message, settings: Settings, signal: AbortSignal): Promise<Source> {
+async function sourceOf(msg: Message, settings: Settings, signal: AbortSignal): Promise<BitmapSource> {
   const { payload } = msg;
   if (Array.isArray(payload)) {
     // lab-spectrum marks its spectrograms with the time between their frames.

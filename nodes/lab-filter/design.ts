@@ -3,10 +3,10 @@ import type { SettingsOf } from "../../src/runtime/settings/spec";
 import type { FilterDesign } from "../../src/signal/filter/design";
 import type spec from "./spec";
 
-export type Settings = SettingsOf<typeof spec>;
+export type FilterSettings = SettingsOf<typeof spec>;
 
 /** The filter that the settings describe, for the runtime and for the form's plot. */
-export function designOf(settings: Settings): FilterDesign {
+export function designOf(settings: FilterSettings): FilterDesign {
   const { kind, size, window, order, frequency, upperFrequency, quality, harmonics } = settings;
   if (kind === "window" || kind === "median") return { kind, size, window };
   if (frequency === undefined)

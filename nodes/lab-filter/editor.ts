@@ -4,7 +4,7 @@ import { formatNumber } from "../../src/base/format";
 import type { EditorHooks } from "../../src/runtime/editor/form";
 import { type FilterDesign, isMoving, sectionsOf, weightsOf } from "../../src/signal/filter/design";
 import { gainAt } from "../../src/signal/filter/sections";
-import { designOf, type Settings } from "./design";
+import { designOf, type FilterSettings } from "./design";
 import type spec from "./spec";
 
 const PLOT = { left: 44, right: 410, top: 8, bottom: 150 };
@@ -52,7 +52,7 @@ function plot(design: FilterDesign, rateHz: number, zeroPhase: boolean): string 
 }
 
 /** A round rate well above the filter's frequencies, for when the real one is not known until a message comes. */
-function guessRateHz({ kind, frequency = 50, upperFrequency = 0 }: Settings): number {
+function guessRateHz({ kind, frequency = 50, upperFrequency = 0 }: FilterSettings): number {
   return 10 ** Math.ceil(Math.log10(10 * Math.max(frequency, kind.startsWith("band") ? upperFrequency : 0)));
 }
 

@@ -14,7 +14,7 @@ import { asFloat64 } from "../../src/payload/signal";
 import { encode } from "../../src/payload/write";
 import { StreamFilter } from "../../src/signal/filter/apply";
 import { ReadingFilter } from "../../src/signal/filter/readings";
-import { designOf, type Settings } from "./design";
+import { designOf, type FilterSettings } from "./design";
 import spec from "./spec";
 
 type FilterJob = Job<typeof spec.settings>;
@@ -24,7 +24,7 @@ const SLICE_SAMPLES = 1024;
 export default defineStatefulNode(spec, () => {
   const streams = new Streams<object>();
 
-  function filterReading(msg: Message, { value, timeMs }: Reading, settings: Settings, job: FilterJob): Message {
+  function filterReading(msg: Message, { value, timeMs }: Reading, settings: FilterSettings, job: FilterJob): Message {
     const design = designOf(settings);
     const filter = streams.of(msg, ["readings", design], () => new ReadingFilter(design));
     const payload = filter.process(value, timeMs, sampleRateOf(msg, settings));
@@ -35,7 +35,7 @@ export default defineStatefulNode(spec, () => {
   async function filterChunk(
     msg: Message,
     format: PcmFormat,
-    settings: Settings,
+    settings: FilterSettings,
     job: FilterJob,
   ): Promise<Message | undefined> {
     const design = designOf(settings);
@@ -51,7 +51,7 @@ export default defineStatefulNode(spec, () => {
     return chunkResult(await stream.process(msg.payload as Uint8Array, job.signal), format, settings.output, job);
   }
 
-  async function filterSignal(msg: Message, settings: Settings, job: FilterJob): Promise<Message> {
+  async function filterSignal(msg: Message, settings: FilterSettings, job: FilterJob): Promise<Message> {
     const design = designOf(settings);
     const source = await gather(msg, settings, job.signal);
     if (!settings.continuous || source.kind !== "samples") {

@@ -4,9 +4,9 @@ import { filterWhole, reachOf, type WholeOptions } from "../../src/signal/filter
 import { type FilterDesign, isMoving } from "../../src/signal/filter/design";
 import { asEven, valuesAt } from "../../src/signal/resample/grid";
 import { sorted, withoutMissing } from "../../src/signal/series";
-import { decode, effortOf, type Source } from "../../src/payload/read";
+import { decode, effortOf, type SignalSource } from "../../src/payload/read";
 import { asFloat64, lengthOf, type PointSignal, type Signal } from "../../src/payload/signal";
-import { encode, type Output, type Parcel } from "../../src/payload/write";
+import { encode, type Output, type EncodedSignal } from "../../src/payload/write";
 
 /** Uneven points are filtered on an even grid, and the result is read back at their own x. */
 function filterPoints(signal: PointSignal, design: FilterDesign, options: WholeOptions): PointSignal {
@@ -31,7 +31,7 @@ function trimmed(signal: Signal, before: number, after: number): Signal {
 }
 
 /** The work that a filter takes beyond one quick pass, counted in samples. */
-export function extraEffort(source: Source, design: FilterDesign, { edges }: WholeOptions): number {
+export function extraEffort(source: SignalSource, design: FilterDesign, { edges }: WholeOptions): number {
   // Each run between missing values is padded by a window, and uneven points may need a much finer grid.
   if (isMoving(design)) return (effortOf(source) * design.size) / 8 + design.size;
   if (edges === "gustafsson") return Infinity;
@@ -39,10 +39,10 @@ export function extraEffort(source: Source, design: FilterDesign, { edges }: Who
 }
 
 export async function filterSource(
-  source: Source,
+  source: SignalSource,
   design: FilterDesign,
   options: WholeOptions & { output?: Output },
-): Promise<Parcel> {
+): Promise<EncodedSignal> {
   const signal = await decode(source);
   const filtered =
     signal.kind === "points"

@@ -9,8 +9,8 @@ import { whereToRun } from "../../src/runtime/node/signals";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
 import { Topics } from "../../src/runtime/node/topics";
 import { fitSource } from "./work";
-import { History } from "../../src/payload/history";
-import { effortOf, gather, type Source } from "../../src/payload/read";
+import { StreamHistory } from "../../src/payload/history";
+import { effortOf, gather, type SignalSource } from "../../src/payload/read";
 import { readingOf } from "../../src/payload/reading";
 import { toPoints } from "../../src/payload/write";
 import spec from "./spec";
@@ -21,7 +21,7 @@ type FitJob = Job<typeof spec.settings>;
 /** The solver passes over the points many times, and more so in its search for two terms. */
 const PASSES = { exponential: 40, "double-exponential": Infinity };
 
-async function fit(source: Source, settings: Settings, job: FitJob): Promise<Message> {
+async function fit(source: SignalSource, settings: Settings, job: FitJob): Promise<Message> {
   const where = whereToRun(source, PASSES[settings.model] * effortOf(source) + settings.curvePoints);
   const { fit: payload, curve, extrapolation } = await job.run(fitSource, [source, settings], where);
   const tau = payload.tauSeconds === undefined ? formatNumber(payload.tau) : `${formatNumber(payload.tauSeconds)} s`;
@@ -35,7 +35,7 @@ async function fit(source: Source, settings: Settings, job: FitJob): Promise<Mes
 }
 
 /** A curve takes a while to show in a stream, so having none yet is no error there. */
-function fitIfDue(history: History, settings: Settings, job: FitJob): MaybePromise<Message | void> {
+function fitIfDue(history: StreamHistory, settings: Settings, job: FitJob): MaybePromise<Message | void> {
   if (settings.every === 0 || history.fresh < settings.every) {
     return history.isUntried
       ? job.status(() => `collected ${counted(history.length, "reading")}`, "waiting")
@@ -48,11 +48,11 @@ function fitIfDue(history: History, settings: Settings, job: FitJob): MaybePromi
 }
 
 export default defineStatefulNode(spec, () => {
-  const histories = new Topics<History>();
+  const histories = new Topics<StreamHistory>();
   return {
     input(msg, settings, job) {
       if (histories.reset(msg)) return job.status("reset", "idle");
-      const history = (): History => histories.of(msg, () => new History());
+      const history = (): StreamHistory => histories.of(msg, () => new StreamHistory());
       if (msg.command === "fit") {
         if (history().length === 0)
           throw badInput("There are no readings to fit yet. Send some first, with the same topic.");

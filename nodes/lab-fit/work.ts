@@ -3,7 +3,7 @@ import { overLimit } from "../../src/base/errors";
 import { counted } from "../../src/base/format";
 import { type Fit, fitExponential, type FitOptions, fittedValue } from "../../src/signal/fit/decay";
 import { extremes, ramp, type Series } from "../../src/signal/series";
-import { decode, type Source } from "../../src/payload/read";
+import { decode, type SignalSource } from "../../src/payload/read";
 import { asPoints, lengthOf } from "../../src/payload/signal";
 
 /** The solver keeps a dozen columns of this length. */
@@ -22,7 +22,7 @@ export interface FitResult {
   extrapolation: Series;
 }
 
-export async function fitSource(source: Source, settings: FitSettings): Promise<FitResult> {
+export async function fitSource(source: SignalSource, settings: FitSettings): Promise<FitResult> {
   const signal = await decode(source);
   if (lengthOf(signal) > MAX_POINTS)
     throw overLimit(`A fit takes up to ${counted(MAX_POINTS, "point")}. Resample to fewer first.`);

@@ -2,7 +2,7 @@ import { badInput, describe } from "../../src/base/errors";
 import { formatBytes } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
 import { deploy, type DeployResult, rollBack } from "../../src/ftp/deploy/deploy";
-import type { Progress } from "../../src/ftp/deploy/run";
+import type { DeployProgress } from "../../src/ftp/deploy/run";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
 import ftpServer from "../lab-ftp-server/node";
@@ -11,7 +11,7 @@ import spec from "./spec";
 const PROGRESS_INTERVAL_MS = 250;
 
 /** Reports the start and end of each phase, and a few steps a second between them. */
-function progressReporter(job: Job<typeof spec.settings>): (progress: Progress) => void {
+function progressReporter(job: Job<typeof spec.settings>): (progress: DeployProgress) => void {
   let last = { phase: "", time: 0 };
   return (progress) => {
     const { phase, done, total, bytes } = progress;

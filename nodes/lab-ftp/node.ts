@@ -1,5 +1,5 @@
 import { formatBytes } from "../../src/base/format";
-import { perform } from "../../src/ftp/client/operations";
+import { runOperation } from "../../src/ftp/client/operations";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import ftpServer from "../lab-ftp-server/node";
 import spec from "./spec";
@@ -10,7 +10,7 @@ export default defineStatefulNode(spec, (node) => ({
     const { operation } = settings;
     const server = node.service(ftpServer, settings.server);
     job.status(operation, "busy");
-    const payload = await perform(server, {
+    const payload = await runOperation(server, {
       ...settings,
       payload: msg.payload,
       text: settings.transferMode === "text",

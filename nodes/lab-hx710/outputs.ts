@@ -2,7 +2,7 @@
 import type { LabError } from "../../src/base/errors";
 import { formatNumber } from "../../src/base/format";
 import type { SensorEvent } from "../../src/device/hx71x/decoder";
-import type { Reading } from "../../src/device/hx71x/instrument";
+import type { SensorReading } from "../../src/device/hx71x/instrument";
 import type { PortListener } from "../../src/device/hx71x/port-reader";
 import type { SerialLink } from "../../src/device/serial/link";
 import type { Context, Message } from "../../src/runtime/node/context";
@@ -15,17 +15,17 @@ const LINK_TEXTS = {
   borrowed: "port in use for flashing",
 };
 
-export function describeReading({ value, unit, basis, stable }: Reading): string {
+export function describeReading({ value, unit, basis, stable }: SensorReading): string {
   return `${formatNumber(value, 5)} ${unit}${basis === "nominal" ? " (nominal)" : ""}${stable ? ", stable" : ""}`;
 }
 
 /** The mode is not `msg.mode`, which would set the mode of a modulator further on. */
-export function readingMessage({ value, raw, unit, timestamp, stable, mode, basis }: Reading): Message {
+export function readingMessage({ value, raw, unit, timestamp, stable, mode, basis }: SensorReading): Message {
   const calibrated = basis === "calibrated";
   return { payload: value, raw, unit, timestamp, stable, calibrated, nominal: basis === "nominal", sensorMode: mode };
 }
 
-export function showReading(node: Context, reading: Reading, prefix = ""): void {
+export function showReading(node: Context, reading: SensorReading, prefix = ""): void {
   node.status("ok", () => prefix + describeReading(reading));
 }
 

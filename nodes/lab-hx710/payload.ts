@@ -5,7 +5,7 @@ import { inSlices } from "../../src/base/pace";
 import { readText } from "../../src/base/text";
 import { isBlank, isBytes, type MaybePromise } from "../../src/base/values";
 import type { Decoded } from "../../src/device/hx71x/decoder";
-import type { Instrument, Listener } from "../../src/device/hx71x/instrument";
+import type { Instrument, InstrumentListener } from "../../src/device/hx71x/instrument";
 import { LineSplitter, splitLines } from "../../src/device/serial/lines";
 import type { Message } from "../../src/runtime/node/context";
 import type { Job } from "../../src/runtime/node/job";
@@ -61,7 +61,7 @@ export function readPayload(
     if (last) job.send(last);
     last = undefined;
   };
-  const listener: Listener = {
+  const listener: InstrumentListener = {
     onReading(reading) {
       flush();
       showReading(job.node, reading);

@@ -1,7 +1,7 @@
 import { badSetting } from "../../src/base/errors";
 import { checkLinks, type LinkCheckOptions } from "../../src/web/links/check";
 import { forgetProgress } from "../../src/web/links/journal";
-import { csvReport, htmlReport, summarise } from "../../src/web/links/report";
+import { csvReport, htmlReport, describeResult } from "../../src/web/links/report";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
 import spec from "./spec";
@@ -43,7 +43,7 @@ export default defineStatefulNode(spec, (node) => {
       const lines = [...result.broken, ...result.unverified].reduce((sum, { pages }) => sum + pages.length, 0);
       const write = output === "csv" ? csvReport : htmlReport;
       const payload = output === "data" ? result : await job.run(write, [result], { inline: lines < INLINE_LINES });
-      job.status(summarise(result), result.clean ? "ok" : "warning");
+      job.status(describeResult(result), result.clean ? "ok" : "warning");
       job.send({ payload, clean: result.clean });
       if (result.clean) job.send({}, 1);
     },

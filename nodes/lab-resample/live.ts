@@ -16,7 +16,7 @@ import { LiveResampler } from "../../src/signal/resample/live";
 import type { Series } from "../../src/signal/series";
 import type spec from "./spec";
 
-export type Settings = SettingsOf<typeof spec>;
+export type ResampleSettings = SettingsOf<typeof spec>;
 export type ResampleJob = Job<(typeof spec)["settings"]>;
 
 interface Stream {
@@ -28,7 +28,7 @@ const SLICE_MESSAGES = 64;
 /** A chunk is converted on the main thread, where a slice of it must not swell without bound. */
 const MAX_RAW_RATIO = 100;
 
-function rateOfStream(settings: Settings): number {
+function rateOfStream(settings: ResampleSettings): number {
   const rateHz = targetRateHz(settings);
   if (rateHz === undefined || isPath(settings.method)) {
     throw badSetting("A live stream needs a step or a rate, and no path method. Set one, or send a whole array.");
@@ -37,7 +37,12 @@ function rateOfStream(settings: Settings): number {
 }
 
 export class LiveStreams extends Streams<Stream> {
-  addReading(msg: Message, { value, timeMs }: Reading, settings: Settings, job: ResampleJob): MaybePromise<void> {
+  addReading(
+    msg: Message,
+    { value, timeMs }: Reading,
+    settings: ResampleSettings,
+    job: ResampleJob,
+  ): MaybePromise<void> {
     const sampleRate = rateOfStream(settings);
     const { step = 1000 / sampleRate, maxGap, antiAlias, lookahead, align, timeZone } = settings;
     const options = {
@@ -76,7 +81,12 @@ export class LiveStreams extends Streams<Stream> {
     return send(points, resampler.newest, job, { reset: undefined });
   }
 
-  async addChunk(msg: Message, format: PcmFormat, settings: Settings, job: ResampleJob): Promise<Message | undefined> {
+  async addChunk(
+    msg: Message,
+    format: PcmFormat,
+    settings: ResampleSettings,
+    job: ResampleJob,
+  ): Promise<Message | undefined> {
     const { channel, output } = settings;
     const converted = { ...format, sampleRateHz: rateOfStream(settings) };
     if (converted.sampleRateHz > MAX_RAW_RATIO * format.sampleRateHz) {

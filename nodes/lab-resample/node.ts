@@ -7,14 +7,14 @@ import { signalResult, whereToRun } from "../../src/runtime/node/signals";
 import { gather } from "../../src/payload/read";
 import { readingOf } from "../../src/payload/reading";
 import { isPath, mostOutputs, resampleSource } from "./work";
-import { LiveStreams, type ResampleJob, type Settings } from "./live";
+import { LiveStreams, type ResampleJob, type ResampleSettings } from "./live";
 import spec from "./spec";
 
-function targetsIn({ count, step, rate }: Settings): number {
+function targetsIn({ count, step, rate }: ResampleSettings): number {
   return [count, step, rate].filter((value) => value !== undefined).length;
 }
 
-async function resampleWhole(msg: Message, settings: Settings, job: ResampleJob): Promise<Message> {
+async function resampleWhole(msg: Message, settings: ResampleSettings, job: ResampleJob): Promise<Message> {
   const source = await gather(msg, { ...settings, withZ: isPath(settings.method) }, job.signal);
   const where = whereToRun(source, mostOutputs(source, settings));
   return signalResult(await job.run(resampleSource, [source, settings], where), job);

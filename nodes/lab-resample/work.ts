@@ -6,9 +6,9 @@ import { convertedLength, convertRate } from "../../src/signal/resample/rate-con
 import { type Interpolation, resample } from "../../src/signal/resample/grid";
 import { checkLength, extremes, ramp } from "../../src/signal/series";
 import type { Method } from "../../src/signal/resample/spline";
-import { decode, type Source } from "../../src/payload/read";
+import { decode, type SignalSource } from "../../src/payload/read";
 import { asFloat64, asPoints, lengthOf, type PointSignal, type SampleSignal } from "../../src/payload/signal";
-import { encode, type Output, type Parcel } from "../../src/payload/write";
+import { encode, type Output, type EncodedSignal } from "../../src/payload/write";
 
 export interface ResampleSettings extends Omit<Interpolation, "method"> {
   method?: Method | `path-${PathMethod}`;
@@ -94,7 +94,7 @@ function resamplePath(signal: PointSignal, method: PathMethod, { count, closed }
 }
 
 /** A bound on the length of the result, to judge how much work it is. */
-export function mostOutputs(source: Source, settings: ResampleSettings): number {
+export function mostOutputs(source: SignalSource, settings: ResampleSettings): number {
   const { count, step, rate } = settings;
   if (step === undefined && rate === undefined) return count ?? 0;
   if (source.kind !== "points" && source.kind !== "samples") return Infinity;
@@ -105,7 +105,7 @@ export function mostOutputs(source: Source, settings: ResampleSettings): number 
   return (last - first) / (step ?? 1 / axis.seconds / (rate ?? 1));
 }
 
-export async function resampleSource(source: Source, settings: ResampleSettings): Promise<Parcel> {
+export async function resampleSource(source: SignalSource, settings: ResampleSettings): Promise<EncodedSignal> {
   const signal = await decode(source);
   const { method, output } = settings;
   if (isPath(method))

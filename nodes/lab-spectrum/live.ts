@@ -5,13 +5,13 @@ import { pacer } from "../../src/base/pace";
 import type { MaybePromise } from "../../src/base/values";
 import type { Samples } from "../../src/signal/filter/sections";
 import { SpectrumRows } from "../../src/signal/spectrum/rows";
-import { sendSpectra, type Settings, type SpectrumJob } from "./messages";
+import { sendSpectra, type SpectrumSettings, type SpectrumJob } from "./messages";
 
 /** A stream's frames are worked out on the main thread, and the rows of its picture are scaled there at once. */
 const MAX_LIVE_SIZE = 16_384;
 const MAX_LIVE_PICTURE = 2 ** 19;
 
-export function startRows(settings: Settings, defaultSize: number): SpectrumRows {
+export function startRows(settings: SpectrumSettings, defaultSize: number): SpectrumRows {
   const { size = defaultSize, analysis, maxFrames } = settings;
   if (size > MAX_LIVE_SIZE)
     throw overLimit(`A stream's frame can have up to ${counted(MAX_LIVE_SIZE, "sample")}. Use a shorter one.`);
@@ -26,7 +26,7 @@ export function startRows(settings: Settings, defaultSize: number): SpectrumRows
 export function sendIfDue(
   rows: SpectrumRows,
   rateHz: number | undefined,
-  settings: Settings,
+  settings: SpectrumSettings,
   job: SpectrumJob,
 ): MaybePromise<void> {
   const wanted = settings.analysis === "spectrogram" ? settings.maxFrames : 1;
@@ -44,7 +44,7 @@ export async function feed(
   rateHz: number,
   length: number,
   samples: (from: number, to: number) => Samples,
-  settings: Settings,
+  settings: SpectrumSettings,
   job: SpectrumJob,
 ): Promise<void> {
   const pause = pacer(job.signal);

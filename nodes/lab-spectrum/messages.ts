@@ -7,11 +7,11 @@ import { ramp } from "../../src/signal/series";
 import type { Spectra } from "../../src/signal/spectrum/rows";
 import type spec from "./spec";
 
-export type Settings = SettingsOf<typeof spec>;
+export type SpectrumSettings = SettingsOf<typeof spec>;
 export type SpectrumJob = Job<(typeof spec)["settings"]>;
 
 /** Sends a message for each row, or all rows as one spectrogram. */
-export async function sendSpectra(spectra: Spectra, { analysis }: Settings, job: SpectrumJob): Promise<void> {
+export async function sendSpectra(spectra: Spectra, { analysis }: SpectrumSettings, job: SpectrumJob): Promise<void> {
   const { values, rowCount, binCount, binWidthHz, peaks, peak, firstSeconds, stepSeconds } = spectra;
   // The payload is no longer samples, and a reset that came with the input must not clear the next node at each frame.
   const about = { binWidth: binWidthHz, spectrumUnit: spectra.unit, sampleRate: undefined, reset: undefined };

@@ -12,7 +12,7 @@ import { Cadence } from "../../src/signal/filter/readings";
 import { hasMissing } from "../../src/signal/series";
 import { DEFAULT_FRAME_SIZE } from "../../src/signal/spectrum/rows";
 import { feed, sendIfDue, startRows } from "./live";
-import { sendSpectra, type Settings, type SpectrumJob } from "./messages";
+import { sendSpectra, type SpectrumSettings, type SpectrumJob } from "./messages";
 import spec from "./spec";
 
 /** Readings come slowly, and a long frame would take minutes to fill. */
@@ -24,7 +24,7 @@ export default defineStatefulNode(spec, () => {
   function addReading(
     msg: Message,
     { value, timeMs }: Reading,
-    settings: Settings,
+    settings: SpectrumSettings,
     job: SpectrumJob,
   ): MaybePromise<void> {
     const statedRateHz = sampleRateOf(msg, settings);
@@ -37,7 +37,7 @@ export default defineStatefulNode(spec, () => {
     return sendIfDue(rows, statedRateHz ?? cadence.rateHz, settings, job);
   }
 
-  function addChunk(msg: Message, format: PcmFormat, settings: Settings, job: SpectrumJob): Promise<void> {
+  function addChunk(msg: Message, format: PcmFormat, settings: SpectrumSettings, job: SpectrumJob): Promise<void> {
     const { rows, decoder } = streams.of(msg, ["raw", settings, format], () => ({
       rows: startRows(settings, DEFAULT_FRAME_SIZE),
       decoder: new PcmDecoder(format, settings.channel),
@@ -53,7 +53,7 @@ export default defineStatefulNode(spec, () => {
     );
   }
 
-  async function addSignal(msg: Message, settings: Settings, job: SpectrumJob): Promise<void> {
+  async function addSignal(msg: Message, settings: SpectrumSettings, job: SpectrumJob): Promise<void> {
     const source = await gather(msg, settings, job.signal);
     if (settings.analysis !== "frames" || source.kind !== "samples") {
       const passes = (source.kind === "points" ? 2000 : 200) / (100 - settings.overlap);

@@ -4,7 +4,7 @@ import { asEven } from "../../src/signal/resample/grid";
 import type { Samples } from "../../src/signal/filter/sections";
 import { hasMissing, sorted, withoutMissing } from "../../src/signal/series";
 import { type Spectra, spectrum, type SpectrumOptions } from "../../src/signal/spectrum/rows";
-import { decode, type Source } from "../../src/payload/read";
+import { decode, type SignalSource } from "../../src/payload/read";
 import { asPoints, mixed, type Signal } from "../../src/payload/signal";
 
 export function requireRate(sampleRateHz: number | undefined): number {
@@ -25,6 +25,6 @@ function evenSamples(signal: Signal): [Samples, number] {
   return [y, 1 / points.axis.seconds / step];
 }
 
-export async function spectrumOfSource(source: Source, options: SpectrumOptions): Promise<Spectra> {
+export async function spectrumOfSource(source: SignalSource, options: SpectrumOptions): Promise<Spectra> {
   return spectrum(...evenSamples(await decode(source)), options);
 }

@@ -3,13 +3,22 @@ import { csvLines } from "../../src/display/scope/csv";
 import { indexNear } from "../../src/display/scope/series";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
 import { defineWidgetView, type Shell } from "../../src/runtime/dashboard/widget/define";
-import { button, clamp, download, element, labelButton, onKeys, onResize, setText } from "../../src/runtime/dashboard/widget/dom";
+import {
+  button,
+  clamp,
+  download,
+  element,
+  labelButton,
+  onKeys,
+  onResize,
+  setText,
+} from "../../src/runtime/dashboard/widget/dom";
 import type spec from "./spec";
 import { formatX } from "./widget/format";
 import { watchGestures } from "./widget/gestures";
 import { Legend } from "./widget/legend";
 import { Plot } from "./widget/plot";
-import { Session } from "./widget/session";
+import { ScopeSession } from "./widget/session";
 import style from "./widget/style.css";
 
 const KEYS = "Arrows move the cursor, Shift and arrows the view. Plus and minus zoom, 0 shows all, Space pauses.";
@@ -17,7 +26,7 @@ const KEYS = "Arrows move the cursor, Shift and arrows the view. Plus and minus 
 const CURSOR_STEP = 0.01;
 
 class ScopeView {
-  private readonly session: Session;
+  private readonly session: ScopeSession;
   private readonly plot: Plot;
   private readonly legend = new Legend(() => this.draw());
   private readonly hairline = element("div", { class: "labkit-hairline", hidden: "" });
@@ -43,7 +52,7 @@ class ScopeView {
     toolbar.append(...Object.values(this.buttons));
     root.append(host, this.legend.root, this.empty, this.spoken);
 
-    const session = (this.session = new Session(link, () => this.draw()));
+    const session = (this.session = new ScopeSession(link, () => this.draw()));
     this.plot = new Plot(host, surface, settings);
     signal.addEventListener("abort", () => this.plot.close());
     onResize(host, signal, (width, height) => {

@@ -1,5 +1,5 @@
 import { colourAt, hexColour } from "../../src/base/colour-map";
-import type { Band } from "../../src/display/waterfall/spectrogram";
+import type { FrequencyBand } from "../../src/display/waterfall/spectrogram";
 import type { WaterfallFrame, WaterfallRequest } from "../../src/display/waterfall/rows";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
 import { defineWidgetView, type Shell } from "../../src/runtime/dashboard/widget/define";
@@ -15,7 +15,7 @@ import {
 } from "../../src/runtime/dashboard/widget/dom";
 import type { Received } from "../../src/runtime/dashboard/widget/link";
 import type spec from "./spec";
-import { fractionOf, roundStep, roundTo, ticks } from "./widget/axis";
+import { positionInBand, roundStep, roundTo, ticks } from "./widget/axis";
 import { Labels } from "./widget/labels";
 import { Painter } from "./widget/painter";
 import style from "./widget/style.css";
@@ -104,8 +104,8 @@ class WaterfallView {
     this.point(this.cursorHz);
   }
 
-  private place(line: HTMLElement, frequencyHz: number | undefined, band: Band | undefined): void {
-    const fraction = band && frequencyHz !== undefined ? fractionOf(frequencyHz, band) : -1;
+  private place(line: HTMLElement, frequencyHz: number | undefined, band: FrequencyBand | undefined): void {
+    const fraction = band && frequencyHz !== undefined ? positionInBand(frequencyHz, band) : -1;
     line.hidden = fraction < 0 || fraction > 1;
     line.style.left = `${100 * fraction}%`;
   }

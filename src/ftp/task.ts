@@ -1,7 +1,7 @@
 import { withDeadline } from "./deadline";
 import { inParallel } from "./parallel";
 import type { RemoteServer } from "./remote/server";
-import type { FileFacts, Session } from "./remote/session";
+import type { FileFacts, RemoteSession } from "./remote/session";
 
 /** Two such steps fit in the 15 s that Node-RED gives a node to close. */
 const TIDY_SECONDS = 6;
@@ -15,22 +15,22 @@ export class Task {
   ) {}
 
   /** One step on a pooled connection, repeated after a temporary fault. */
-  step<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  step<T>(work: (session: RemoteSession) => Promise<T>): Promise<T> {
     return this.server.run(work, { signal: this.signal });
   }
 
   /** A step that must not happen twice. */
-  once<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  once<T>(work: (session: RemoteSession) => Promise<T>): Promise<T> {
     return this.server.run(work, { signal: this.signal, once: true });
   }
 
   /** A step for each item, on all connections. */
-  each<T>(items: Iterable<T>, work: (session: Session, item: T) => Promise<unknown>): Promise<void> {
+  each<T>(items: Iterable<T>, work: (session: RemoteSession, item: T) => Promise<unknown>): Promise<void> {
     return inParallel(items, this.server.connections, (item) => this.step((session) => work(session, item)));
   }
 
   /** A step that runs even after a cancel, and may fail. */
-  async tidy(work: (session: Session) => Promise<unknown>): Promise<void> {
+  async tidy(work: (session: RemoteSession) => Promise<unknown>): Promise<void> {
     await withDeadline(TIDY_SECONDS, undefined, (signal) => this.server.run(work, { signal })).catch(() => undefined);
   }
 

@@ -3,7 +3,7 @@ import type { Reading } from "./reading";
 import { axisOf, type PointSignal } from "./signal";
 
 /** The last values of a stream, to be worked on as a whole signal. x is in ms. */
-export class History {
+export class StreamHistory {
   length = 0;
   /** Values since the last `take`. */
   fresh = 0;

@@ -34,7 +34,7 @@ interface Encoded {
 }
 
 /** Plain data that owns its arrays, but for the bytes of a file, which must not be written to. */
-export type Source = Signal | Encoded;
+export type SignalSource = Signal | Encoded;
 
 type List = ArrayLike<unknown>;
 
@@ -172,7 +172,7 @@ export async function gather(
   msg: Record<string, unknown>,
   options: ReadOptions = {},
   abort?: AbortSignal,
-): Promise<Source> {
+): Promise<SignalSource> {
   const { payload } = msg;
   const sampleRateHz = sampleRateOf(msg, options);
   if ((typeof payload === "string" || isBytes(payload)) && payload.length > 0)
@@ -191,7 +191,7 @@ export async function gather(
 }
 
 /** How much work a source is, counted in samples. */
-export function effortOf(source: Source): number {
+export function effortOf(source: SignalSource): number {
   return "effort" in source ? source.effort : lengthOf(source);
 }
 
@@ -215,7 +215,7 @@ async function decodeFile({ kind, content, options, sampleRateHz }: Encoded): Pr
 }
 
 /** The second half. A file is decoded in one go, so call it in a worker unless `effortOf` is small. */
-export async function decode(source: Source): Promise<Signal> {
+export async function decode(source: SignalSource): Promise<Signal> {
   const signal = "effort" in source ? await decodeFile(source) : source;
   const values = signal.kind === "points" ? signal.y : signal.channels[0];
   if (values.every(Number.isNaN))

@@ -18,7 +18,7 @@ const ITEM_BYTES = { plain: 8, boxed: 24, point: 120 };
 const SLICE_ITEMS = 4096;
 
 /** A signal on its way out. */
-export type Parcel = { length: number; sampleRateHz: number | undefined } & (
+export type EncodedSignal = { length: number; sampleRateHz: number | undefined } & (
   | { form: "binary"; data: Uint8Array | Samples }
   | { form: "array"; y: Float64Array; hasGaps: boolean }
   | { form: PointSignal["form"]; x: Float64Array; y: Float64Array; z?: Float64Array; hasGaps: boolean }
@@ -43,7 +43,7 @@ function asWav({ channels, sampleRateHz, depth = "f32" }: SampleSignal): Uint8Ar
   return writeWavChannels(channels, Math.round(sampleRateHz), depth);
 }
 
-export function encode(signal: Signal, output: Output = "same"): Parcel {
+export function encode(signal: Signal, output: Output = "same"): EncodedSignal {
   const length = lengthOf(signal);
   const own = { audio: "wav", table: "points", objects: "points" } as Record<string, string | undefined>;
   const form = output === "same" ? (own[signal.form] ?? signal.form) : output;
@@ -120,7 +120,7 @@ export function toPoints({ x, y, z }: Pick<PointSignal, "x" | "y" | "z">, abort?
 }
 
 /** The payload. It never holds the event loop. */
-export async function deliver(parcel: Parcel, abort?: AbortSignal): Promise<unknown> {
+export async function deliver(parcel: EncodedSignal, abort?: AbortSignal): Promise<unknown> {
   if (parcel.form === "binary") return parcel.data;
   if (parcel.form === "array") return toArray(parcel.y, parcel.hasGaps, abort);
   const { x, y, z, hasGaps } = parcel;

@@ -1,5 +1,13 @@
 import type { Sound } from "../../../src/display/media/sound";
-import { button, clamp, element, fractionAcross, labelButton, onKeys, setText } from "../../../src/runtime/dashboard/widget/dom";
+import {
+  button,
+  clamp,
+  element,
+  fractionAcross,
+  labelButton,
+  onKeys,
+  setText,
+} from "../../../src/runtime/dashboard/widget/dom";
 
 const SVG = "http://www.w3.org/2000/svg";
 /** How far an arrow key seeks, as a fraction of the whole. */

@@ -1,11 +1,11 @@
 import { formatNumber } from "../../../src/base/format";
-import type { Axis, Range } from "../../../src/display/scope/traces";
+import type { AxisKind, ViewRange } from "../../../src/display/scope/traces";
 
 const DAY_MS = 86_400_000;
 
-export const X_UNITS: Partial<Record<Axis, string>> = { seconds: " s", hertz: " Hz" };
+export const X_UNITS: Partial<Record<AxisKind, string>> = { seconds: " s", hertz: " Hz" };
 
-export function isTime(axis: Axis): boolean {
+export function isTime(axis: AxisKind): boolean {
   return axis === "live" || axis === "date";
 }
 
@@ -36,10 +36,10 @@ export function formatTime(timeMs: number, stepMs: number, withDate: boolean): s
   return withDate ? `${date} ${text}` : text;
 }
 
-function spansDays(axis: Axis, { from, to }: Range): boolean {
+function spansDays(axis: AxisKind, { from, to }: ViewRange): boolean {
   return axis === "date" || to - from > DAY_MS;
 }
 
-export function formatX(axis: Axis, x: number, view: Range): string {
+export function formatX(axis: AxisKind, x: number, view: ViewRange): string {
   return isTime(axis) ? formatTime(x, 1, spansDays(axis, view)) : formatNumber(x, 8) + (X_UNITS[axis] ?? "");
 }

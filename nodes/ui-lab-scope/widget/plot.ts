@@ -1,6 +1,6 @@
 // Draws a picture. uPlot does the scales, axes and grid; the lines are ours, because each trace has its own x values.
 import uPlot from "uplot";
-import type { Axis, Range } from "../../../src/display/scope/traces";
+import type { AxisKind, ViewRange } from "../../../src/display/scope/traces";
 import type { DrawnTrace } from "../../../src/display/scope/picture";
 import { indicesAcross, type Points, thin } from "../../../src/display/scope/series";
 import { formatTime, isTime, tickLabels, X_UNITS } from "./format";
@@ -57,7 +57,7 @@ export class Plot {
     this.chart = undefined;
   }
 
-  draw(axis: Axis, view: Range, lines: Line[]): void {
+  draw(axis: AxisKind, view: ViewRange, lines: Line[]): void {
     const bucket = Number(((view.to - view.from) / this.size.width).toPrecision(3));
     this.lines = lines.map((line) => {
       const { series } = line.trace;
@@ -74,7 +74,7 @@ export class Plot {
     this.chart.setData([[view.from, view.to], ...this.lines.map(({ points }) => extremes(points))]);
   }
 
-  private options(axis: Axis): uPlot.Options {
+  private options(axis: AxisKind): uPlot.Options {
     const ink = (): string => getComputedStyle(this.host).color;
     const rule = { stroke: () => ink().replace(/rgba?\((\d+, \d+, \d+).*/, "rgba($1, 0.13)"), width: 1 };
     const style: uPlot.Axis = {

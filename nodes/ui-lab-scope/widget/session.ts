@@ -1,6 +1,6 @@
 // What one viewer looks at: the picture, the zoom, and whether it is paused.
-import type { Range, ScopeFrame, ScopeRequest } from "../../../src/display/scope/traces";
-import { nextPicture, type Picture } from "../../../src/display/scope/picture";
+import type { ViewRange, ScopeFrame, ScopeRequest } from "../../../src/display/scope/traces";
+import { nextPicture, type ScopePicture } from "../../../src/display/scope/picture";
 import { clamp } from "../../../src/runtime/dashboard/widget/dom";
 import type { Link, Received } from "../../../src/runtime/dashboard/widget/link";
 
@@ -12,14 +12,14 @@ const STEP_PX = 4;
 const ALL_COLUMNS = 1e9;
 const MAX_MAGNIFICATION = 1e7;
 
-function apply(before: Picture | undefined, frame: Received<ScopeFrame>): Picture {
+function apply(before: ScopePicture | undefined, frame: Received<ScopeFrame>): ScopePicture {
   return nextPicture(before, frame, new Float64Array(frame.data));
 }
 
-export class Session {
-  picture: Picture | undefined;
+export class ScopeSession {
+  picture: ScopePicture | undefined;
   isPaused = false;
-  private zoom: Range | undefined;
+  private zoom: ViewRange | undefined;
   private columns = 1;
   private copying: Promise<void> | undefined;
   /** Whether the picture was cut for the present zoom, so that the node need only add to it. */
@@ -39,7 +39,7 @@ export class Session {
   }
 
   /** A zoom shows at once, on the points at hand, while the node's finer ones are on their way. */
-  get view(): Range {
+  get view(): ViewRange {
     const { zoom, picture } = this;
     if (!picture) return { from: 0, to: 1 };
     if (!zoom) return picture.extent;
@@ -52,7 +52,7 @@ export class Session {
   }
 
   /** Moves the view, as far as there is something to see. Nothing means the whole. */
-  setView(wanted: Range | undefined): void {
+  setView(wanted: ViewRange | undefined): void {
     if (!this.picture) return;
     const { extent } = this.picture;
     const whole = extent.to - extent.from;
@@ -88,7 +88,7 @@ export class Session {
   }
 
   /** The view with every point that can be had. */
-  async detail(): Promise<Picture> {
+  async detail(): Promise<ScopePicture> {
     if (this.isPaused) await this.copying;
     const { picture, view } = this;
     if (!this.isPaused || !picture) return this.fetchAll(this.zoom);
@@ -102,7 +102,7 @@ export class Session {
     return { ...(isSame ? fresh : picture), view };
   }
 
-  private async fetchAll(view: Range | undefined): Promise<Picture> {
+  private async fetchAll(view: ViewRange | undefined): Promise<ScopePicture> {
     const request: ScopeRequest = { columns: ALL_COLUMNS, view };
     return apply(undefined, await this.link.ask<ScopeFrame>("frame", request));
   }

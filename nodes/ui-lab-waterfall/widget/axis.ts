@@ -1,4 +1,4 @@
-import type { Band } from "../../../src/display/waterfall/spectrogram";
+import type { FrequencyBand } from "../../../src/display/waterfall/spectrogram";
 import { element } from "../../../src/runtime/dashboard/widget/dom";
 
 const TICK_SPACING_PX = 64;
@@ -15,12 +15,12 @@ export function roundTo(value: number, step: number): number {
   return Number((Math.round(value / step) * step).toPrecision(12));
 }
 
-export function fractionOf(frequencyHz: number, { fromHz, toHz }: Band): number {
+export function positionInBand(frequencyHz: number, { fromHz, toHz }: FrequencyBand): number {
   return (frequencyHz - fromHz) / (toHz - fromHz);
 }
 
 /** The marks of a frequency axis. The last names the unit. */
-export function ticks(band: Band, widthPx: number): HTMLElement[] {
+export function ticks(band: FrequencyBand, widthPx: number): HTMLElement[] {
   const hzPerPx = (band.toHz - band.fromHz) / widthPx;
   const stepHz = roundStep(TICK_SPACING_PX * hzPerPx);
   const [divisor, unit] = band.toHz > 10_000 ? [1000, "kHz"] : [1, "Hz"];
@@ -29,6 +29,6 @@ export function ticks(band: Band, widthPx: number): HTMLElement[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, at) => {
     const frequencyHz = (first + at) * stepHz;
     const text = `${roundTo(frequencyHz / divisor, stepHz / divisor)}${first + at === last ? ` ${unit}` : ""}`;
-    return element("span", { style: `left: ${100 * fractionOf(frequencyHz, band)}%` }, text);
+    return element("span", { style: `left: ${100 * positionInBand(frequencyHz, band)}%` }, text);
   });
 }

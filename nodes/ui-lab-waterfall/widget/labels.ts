@@ -1,7 +1,7 @@
-import type { Band } from "../../../src/display/waterfall/spectrogram";
-import type { Station } from "../../../src/display/waterfall/stations";
+import type { FrequencyBand } from "../../../src/display/waterfall/spectrogram";
+import type { StationLabel } from "../../../src/display/waterfall/stations";
 import { element, setText } from "../../../src/runtime/dashboard/widget/dom";
-import { fractionOf } from "./axis";
+import { positionInBand } from "./axis";
 
 const LANE_PX = 26;
 /** The style sheet keeps a label within this. */
@@ -17,7 +17,7 @@ export class Labels {
 
   constructor(private readonly onChoose: (frequencyHz: number) => void) {}
 
-  show(stations: Station[], band: Band, widthPx: number, heightPx: number): void {
+  show(stations: StationLabel[], band: FrequencyBand, widthPx: number, heightPx: number): void {
     const inBand = stations.filter(({ frequencyHz }) => frequencyHz >= band.fromHz && frequencyHz <= band.toHz);
     for (const [id, flag] of this.flags) {
       if (inBand.some((station) => station.id === id)) continue;
@@ -27,7 +27,7 @@ export class Labels {
     /** How far each lane is taken. */
     const lanes = Array<number>(Math.max(1, Math.floor(heightPx / LANE_PX))).fill(-Infinity);
     for (const station of inBand) {
-      const polePx = fractionOf(station.frequencyHz, band) * widthPx;
+      const polePx = positionInBand(station.frequencyHz, band) * widthPx;
       const facesLeft = polePx + LABEL_PX > widthPx && polePx > widthPx / 2;
       const startPx = facesLeft ? polePx - LABEL_PX : polePx;
       const free = lanes.findIndex((endPx) => endPx <= startPx);
@@ -39,7 +39,7 @@ export class Labels {
     }
   }
 
-  private flagOf({ id, frequencyHz, text, callSign, snrDb }: Station): HTMLButtonElement {
+  private flagOf({ id, frequencyHz, text, callSign, snrDb }: StationLabel): HTMLButtonElement {
     const flag = this.flags.get(id) ?? this.addFlag(id);
     const facts = [callSign, `${Math.round(frequencyHz)} Hz`, snrDb !== undefined && `SNR ${Math.round(snrDb)} dB`];
     flag.value = String(frequencyHz);

@@ -5,7 +5,7 @@ import { butterworth } from "../../signal/filter/butterworth";
 import { convertedLength, RateConverter } from "../../signal/resample/rate-converter";
 import { SectionFilter } from "../../signal/filter/sections";
 import { SilenceFinder } from "./silence";
-import { monoOf, type Source } from "../formats/source";
+import { monoOf, type AudioSource } from "../formats/source";
 
 /** 400 MB while it is worked on: 37 minutes at 44.1 kHz. */
 export const MAX_SAMPLES = 100_000_000;
@@ -32,7 +32,7 @@ export interface ShapedClip {
 }
 
 /** The samples from frame `first` up to frame `end`, in an array that is used again. What follows is never decoded. */
-async function* range(source: Source, first: number, end: number, channel?: number): AsyncGenerator<Float32Array> {
+async function* range(source: AudioSource, first: number, end: number, channel?: number): AsyncGenerator<Float32Array> {
   let samples = new Float32Array(0);
   let at = 0;
   for await (const block of source.blocks()) {
@@ -71,7 +71,7 @@ export function checkShaping({ sampleRateHz, highPassHz = 0, fromSeconds = 0, to
  * @param room how many samples the result may have.
  */
 export async function shapeClip(
-  source: Source,
+  source: AudioSource,
   shaping: Shaping,
   { room = MAX_SAMPLES, onProgress }: { room?: number; onProgress?: (done: number) => void } = {},
 ): Promise<ShapedClip> {

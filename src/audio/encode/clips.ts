@@ -12,14 +12,14 @@ import { type Bits, packRaw, packWav, rawSize, wavSize } from "./packing";
 import { type Pcm, type PcmFormat, pcmSource } from "../formats/pcm";
 import { quantise, type Quantising } from "./quantise";
 import { openAudio } from "../formats/reader";
-import type { Source } from "../formats/source";
+import type { AudioSource } from "../formats/source";
 
 /** A recording: the bytes of a WAV or MP3 file, or of bare PCM in the format `raw`; a stream of PCM; or a file to read. */
 export type Recording = { name: string } & (
   { audio: Uint8Array; raw?: PcmFormat } | Pcm<ByteStream> | { file: string }
 );
 
-export interface Encoding extends Shaping, Quantising {
+export interface ClipEncoding extends Shaping, Quantising {
   format: "c-header" | "wav" | "raw";
   bits: Bits;
   dialect?: Dialect;
@@ -58,7 +58,7 @@ function naming(name: string): (error: unknown) => never {
   };
 }
 
-async function open(recording: Recording): Promise<Source> {
+async function open(recording: Recording): Promise<AudioSource> {
   if ("file" in recording) return openAudio(await readClip(recording.file));
   return "audio" in recording ? openAudio(recording.audio, recording.raw) : pcmSource(recording);
 }
@@ -68,7 +68,7 @@ function sum(values: readonly number[]): number {
 }
 
 /** Encodes one or more recordings, each on its own, into one output. */
-export async function encodeAudio(recordings: readonly Recording[], encoding: Encoding): Promise<Encoded> {
+export async function encodeAudio(recordings: readonly Recording[], encoding: ClipEncoding): Promise<Encoded> {
   const { format, bits, sampleRateHz, dialect = "avr", prefix = "audio" } = encoding;
   checkShaping(encoding);
   const names = uniqueNames(recordings.map(({ name }) => name));

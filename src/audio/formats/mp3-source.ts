@@ -1,6 +1,6 @@
 import { badInput, type LabError } from "../../base/errors";
 import { mp3Frames } from "./mp3-frames";
-import { type Block, decodedBlock, type Source } from "./source";
+import { type FrameBlock, decodedBlock, type AudioSource } from "./source";
 
 const BLOCK_MP3_FRAMES = 32;
 /** Loud music overshoots full scale a little. A damaged frame can do so a million times, and would drown the rest. */
@@ -28,7 +28,7 @@ function* batches(file: Buffer): Generator<Buffer> {
   yield Buffer.concat(batch);
 }
 
-async function* decode(file: Buffer, channelCount: number): AsyncGenerator<Block> {
+async function* decode(file: Buffer, channelCount: number): AsyncGenerator<FrameBlock> {
   const { MPEGDecoder } = await import("mpg123-decoder");
   const decoder = new MPEGDecoder();
   await decoder.ready;
@@ -46,7 +46,7 @@ async function* decode(file: Buffer, channelCount: number): AsyncGenerator<Block
   }
 }
 
-export function openMp3(file: Buffer): Source {
+export function openMp3(file: Buffer): AudioSource {
   let sampleRateHz = 0;
   let channelCount = 1;
   let frameCount = 0;

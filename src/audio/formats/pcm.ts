@@ -1,7 +1,7 @@
 // Uncompressed samples, as a WAV file holds them and as a recorder or receiver pipes them.
 import { badInput } from "../../base/errors";
 import { type ByteStream, isBytes } from "../../base/values";
-import { type Block, monoOf, type Source } from "./source";
+import { type FrameBlock, monoOf, type AudioSource } from "./source";
 import { mixStereo16 } from "./stereo-kernel";
 import type { WavDepth } from "./wav-writer";
 
@@ -110,7 +110,7 @@ export function bytesPerFrame({ sampleType, channelCount }: PcmFormat): number {
 }
 
 /** The whole frames in `bytes`. */
-function pcmBlock(bytes: Uint8Array, format: PcmFormat): Block {
+function pcmBlock(bytes: Uint8Array, format: PcmFormat): FrameBlock {
   const type = SAMPLE_TYPES[format.sampleType];
   const stride = bytesPerFrame(format);
   const isStereo16 = format.sampleType === "s16" && format.channelCount === 2 && !format.bigEndian;
@@ -132,7 +132,7 @@ export interface Pcm<Data = Uint8Array> {
   format: PcmFormat;
 }
 
-export function pcmSource({ data, format }: Pcm<Uint8Array | ByteStream>): Source {
+export function pcmSource({ data, format }: Pcm<Uint8Array | ByteStream>): AudioSource {
   const frameBytes = bytesPerFrame(format);
   const blockBytes = frameBytes * Math.ceil(BLOCK_BYTES / frameBytes);
   return {

@@ -5,7 +5,7 @@ import { asBuffer, isBytes } from "../../base/values";
 import { afterId3, isMp3 } from "./mp3-frames";
 import { openMp3 } from "./mp3-source";
 import { type Pcm, type PcmFormat, pcmSource } from "./pcm";
-import { type AudioInfo, monoOf, type Source } from "./source";
+import { type AudioInfo, monoOf, type AudioSource } from "./source";
 import { isWav } from "./wav-chunks";
 import { openWav, pcmInWav } from "./wav-source";
 
@@ -32,7 +32,7 @@ const OTHER_FORMATS: Record<string, RegExp> = {
 };
 
 /** Gives the function that opens the file, or undefined where it is no audio. */
-function opener(file: Buffer): (() => Source) | undefined {
+function opener(file: Buffer): (() => AudioSource) | undefined {
   const content = file.subarray(afterId3(file, 0));
   if (isWav(content)) return () => openWav(content);
   const head = content.toString("latin1", 0, 12);
@@ -51,7 +51,7 @@ export function notAudio(payload: unknown): never {
 }
 
 /** Opens a file, or a whole recording of bare PCM in the format `raw`, and refuses whatever is no readable audio. */
-export function openAudio(payload: unknown, raw?: PcmFormat): Source {
+export function openAudio(payload: unknown, raw?: PcmFormat): AudioSource {
   if (!isBytes(payload)) notAudio(payload);
   const source = raw ? pcmSource({ data: payload, format: raw }) : (opener(asBuffer(payload))?.() ?? notAudio(payload));
   if (source.frameCount === 0) throw badInput("The audio holds no samples. Check the recording.");

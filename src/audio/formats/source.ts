@@ -13,7 +13,7 @@ export interface AudioInfo {
 }
 
 /** A run of frames, decoded on demand: a channel that nobody asks for costs nothing. */
-export interface Block {
+export interface FrameBlock {
   frameCount: number;
   channelCount: number;
   /** Adds a channel, counted from 0, times `gain` to `target`, which is as long as the block. */
@@ -22,12 +22,12 @@ export interface Block {
   mixInto?(target: Float32Array): void;
 }
 
-export interface Source extends AudioInfo {
-  blocks(): Iterable<Block> | AsyncIterable<Block>;
+export interface AudioSource extends AudioInfo {
+  blocks(): Iterable<FrameBlock> | AsyncIterable<FrameBlock>;
 }
 
 /** A block of samples that are decoded already. */
-export function decodedBlock(channels: Float32Array[]): Block {
+export function decodedBlock(channels: Float32Array[]): FrameBlock {
   return {
     frameCount: channels[0].length,
     channelCount: channels.length,
@@ -43,7 +43,7 @@ export function decodedBlock(channels: Float32Array[]): Block {
  * @param samples an array of the block's length to use again.
  */
 export function monoOf(
-  block: Block,
+  block: FrameBlock,
   channel: number | undefined,
   samples: Float32Array = new Float32Array(block.frameCount),
 ): Float32Array {

@@ -1,7 +1,7 @@
 import { badInput, type LabError } from "../../base/errors";
 import { openMp3 } from "./mp3-source";
 import { type Pcm, pcmSource, type SampleType } from "./pcm";
-import { type Block, decodedBlock, type Source } from "./source";
+import { type FrameBlock, decodedBlock, type AudioSource } from "./source";
 import { type AdpcmCodec, IMA_ADPCM, MS_ADPCM } from "./wav-adpcm";
 import { FORMAT_TAGS, readWavContent, type WavContent } from "./wav-chunks";
 
@@ -60,7 +60,7 @@ function pcmOf(content: WavContent): Pcm {
   return { data, format: { sampleType, bigEndian, channelCount, sampleRateHz } };
 }
 
-function openAdpcm(content: WavContent, codec: AdpcmCodec): Source {
+function openAdpcm(content: WavContent, codec: AdpcmCodec): AudioSource {
   const { channelCount, sampleRateHz, blockAlign, statedFrames = 0, data } = content;
   const packetFrames = codec.framesIn(blockAlign, channelCount);
   if (content.bitsPerSample !== 4 || packetFrames === 0) throw unknownCodec(content);
@@ -78,7 +78,7 @@ function openAdpcm(content: WavContent, codec: AdpcmCodec): Source {
     return samples;
   }
 
-  function* blocks(): Generator<Block> {
+  function* blocks(): Generator<FrameBlock> {
     for (let frame = 0; frame < frameCount; frame += blockFrames) {
       yield decodedBlock(Array.from({ length: channelCount }, (_, index) => channelFrom(frame, index)));
     }
@@ -100,7 +100,7 @@ export function pcmInWav(file: Buffer): Pcm | undefined {
   return SAMPLE_TYPES[content.formatTag] && pcmOf(content);
 }
 
-export function openWav(file: Buffer): Source {
+export function openWav(file: Buffer): AudioSource {
   const content = contentOf(file);
   switch (content.formatTag) {
     case FORMAT_TAGS.imaAdpcm:

@@ -3,7 +3,7 @@ import path from "node:path";
 import { LabError, overLimit } from "../../base/errors";
 import { type ClipFile, listClips } from "../encode/clip-folder";
 import { safeName } from "../encode/clip-names";
-import { encodeAudio, type Encoding } from "../encode/clips";
+import { encodeAudio, type ClipEncoding } from "../encode/clips";
 import { DIGIT_WORDS, NUMBER_WORDS } from "./number-words";
 import { FORMAT_TAGS } from "../formats/wav-chunks";
 import { emptyWav } from "../formats/wav-writer";
@@ -16,7 +16,7 @@ const MAX_WORD_SECONDS = 5;
 export const WORD_SHAPING = { trimDb: -40, highPassHz: 150, fadeMs: 5, normalize: true };
 
 /** A header of these settings fits an Uno beside its player. */
-export const VOICE_HEADER: Encoding = { ...WORD_SHAPING, format: "c-header", sampleRateHz: 5000, bits: 8 };
+export const VOICE_HEADER: ClipEncoding = { ...WORD_SHAPING, format: "c-header", sampleRateHz: 5000, bits: 8 };
 
 export interface VoiceFiles {
   /** Named by their words: the number words in order, then any others. */

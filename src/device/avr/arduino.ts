@@ -1,7 +1,14 @@
 // Talks to the Arduino bootloaders, Optiboot and the older ATmegaBOOT, in their subset of the STK500 protocol.
 import { LabError } from "../../base/errors";
 import type { AvrPart } from "./parts";
-import { type Block, type Connection, type Memory, type Programmer, type Range, signatureOf } from "./programmer";
+import {
+  type MemoryBlock,
+  type ChipConnection,
+  type Memory,
+  type Programmer,
+  type AddressRange,
+  signatureOf,
+} from "./programmer";
 import type { Wire } from "./wire";
 
 const [GET_SYNC, GET_PARAMETER, LEAVE, LOAD_ADDRESS] = [0x30, 0x41, 0x51, 0x55];
@@ -97,7 +104,7 @@ class BootloaderProgrammer implements Programmer {
     this.end = board === "uno" ? this.readableBytes : part.flashBytes - NANO_BOOT_BYTES;
   }
 
-  writable(): Promise<Range & { advice: string }> {
+  writable(): Promise<AddressRange & { advice: string }> {
     const onUno = this.end < this.readableBytes ? ' On an Uno, set "Board" to Uno for 1,536 bytes more.' : "";
     const advice = `Make the program smaller, and use the HEX file without "with_bootloader" in its name.${onUno}`;
     return Promise.resolve({ start: 0, end: this.end, advice });
@@ -113,7 +120,7 @@ class BootloaderProgrammer implements Programmer {
     return this.fetch(memory, address, length);
   }
 
-  async write(memory: Memory, { address, bytes }: Block): Promise<void> {
+  async write(memory: Memory, { address, bytes }: MemoryBlock): Promise<void> {
     await this.check(memory);
     await this.seek(address);
     await ask(this.wire, [WRITE_PAGE, bytes.length >> 8, bytes.length & 0xff, MEMORY_CODES[memory], ...bytes]);
@@ -152,7 +159,7 @@ class BootloaderProgrammer implements Programmer {
   }
 }
 
-export async function connectArduino(wire: Wire, speeds: number[], board: Board | undefined): Promise<Connection> {
+export async function connectArduino(wire: Wire, speeds: number[], board: Board | undefined): Promise<ChipConnection> {
   const baudRate = await synchronize(wire, speeds);
   const signature = signatureOf(await ask(wire, [READ_SIGNATURE], 3));
   // ATmegaBOOT is at version 1, and Optiboot began above that.

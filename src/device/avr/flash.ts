@@ -3,9 +3,9 @@ import { badInput, codeOf, LabError } from "../../base/errors";
 import { closePort, openPort } from "../serial/port";
 import { connectArduino } from "./arduino";
 import type { FlashTask, Operation } from "./flash-task";
-import { Memories, type Progress } from "./memories";
+import { Memories, type FlashProgress } from "./memories";
 import { AVR_PARTS, type AvrPart } from "./parts";
-import { type Connection, endOf, hexNumber, type Memory, type Programmer } from "./programmer";
+import { type ChipConnection, endOf, hexNumber, type Memory, type Programmer } from "./programmer";
 import { connectUpdi } from "./updi";
 import { Wire } from "./wire";
 
@@ -42,7 +42,7 @@ function wrongChip(signature: string, found: AvrPart | undefined, expected: AvrP
   return new LabError("LAB_AVR_WRONG_CHIP", message, { signature, part: found?.name });
 }
 
-async function unlock(connection: Connection, { operation, eraseLocked, parts }: FlashTask): Promise<string> {
+async function unlock(connection: ChipConnection, { operation, eraseLocked, parts }: FlashTask): Promise<string> {
   if (eraseLocked && (operation === "write" || operation === "erase")) await connection.unlock?.(parts[0]);
   if (connection.signature) return connection.signature;
   throw new LabError(
@@ -89,7 +89,11 @@ async function operate(programmer: Programmer, memories: Memories, task: FlashTa
   }
 }
 
-async function work(connection: Connection, task: FlashTask, progress: Progress): Promise<Partial<FlashResult>> {
+async function work(
+  connection: ChipConnection,
+  task: FlashTask,
+  progress: FlashProgress,
+): Promise<Partial<FlashResult>> {
   const wasLocked = connection.signature === undefined;
   if (wasLocked && task.operation === "identify") return { locked: true };
   const signature = connection.signature ?? (await unlock(connection, task));
@@ -105,7 +109,7 @@ async function work(connection: Connection, task: FlashTask, progress: Progress)
   return { part: part.name, signature, ...programmer.details, ...result };
 }
 
-async function converse(task: FlashTask, wire: Wire, progress: Progress): Promise<FlashResult> {
+async function converse(task: FlashTask, wire: Wire, progress: FlashProgress): Promise<FlashResult> {
   const { operation, programmer, speeds, board, overwriteBootloader = false } = task;
   const connection = await (programmer === "updi"
     ? connectUpdi(wire, speeds[0], overwriteBootloader)
@@ -126,9 +130,9 @@ async function converse(task: FlashTask, wire: Wire, progress: Progress): Promis
 export async function runFlash(
   task: FlashTask,
   path: string,
-  { signal, onProgress }: { signal?: AbortSignal; onProgress?: Progress } = {},
+  { signal, onProgress }: { signal?: AbortSignal; onProgress?: FlashProgress } = {},
 ): Promise<FlashResult> {
-  const progress: Progress = (stage, fraction) => {
+  const progress: FlashProgress = (stage, fraction) => {
     signal?.throwIfAborted();
     onProgress?.(stage, fraction);
   };

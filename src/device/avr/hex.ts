@@ -1,7 +1,7 @@
 // Intel HEX files, as compilers write them and as people save them.
 import MemoryMap from "nrf-intel-hex";
 import { badInput, describe, messageOf } from "../../base/errors";
-import type { Block, Memory } from "./programmer";
+import type { MemoryBlock, Memory } from "./programmer";
 
 /** avr-gcc gives each memory but flash an address range of its own, 64 KB long. */
 const SECTIONS: Record<number, string> = {
@@ -15,7 +15,7 @@ const SECTION_BYTES = 0x10000;
 
 export interface Image {
   /** In the order of their addresses. */
-  blocks: Block[];
+  blocks: MemoryBlock[];
   /** The other memories for which the file holds data. */
   skipped: string[];
 }
@@ -42,7 +42,7 @@ function readRecords(text: string): MemoryMap {
 
 /** The part of a HEX file that is meant for one memory. Every checksum is checked. */
 export function parseHex(text: string, memory: Memory): Image {
-  const sections = new Map<string, Block[]>();
+  const sections = new Map<string, MemoryBlock[]>();
   for (const [address, bytes] of readRecords(text)) {
     if (bytes.length === 0) continue;
     const section = SECTIONS[Math.floor(address / SECTION_BYTES)] as string | undefined;

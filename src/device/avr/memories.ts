@@ -1,15 +1,23 @@
 // Reads, writes and verifies whole memories, a page at a time.
 import { LabError } from "../../base/errors";
 import type { AvrPart } from "./parts";
-import { type Block, hexNumber, isErased, type Memory, type Programmer, type Range, stepsOf } from "./programmer";
+import {
+  type MemoryBlock,
+  hexNumber,
+  isErased,
+  type Memory,
+  type Programmer,
+  type AddressRange,
+  stepsOf,
+} from "./programmer";
 
-export type Progress = (
+export type FlashProgress = (
   stage: "connecting" | "erasing" | "writing" | "verifying" | "reading",
   fraction: number,
 ) => void;
 
 /** Puts blocks into the content of a memory, and gives the addresses of the pages that they touch. */
-function overlay(content: Uint8Array, blocks: Block[], pageBytes: number): number[] {
+function overlay(content: Uint8Array, blocks: MemoryBlock[], pageBytes: number): number[] {
   const pages = new Set<number>();
   for (const { address, bytes } of blocks) {
     content.set(bytes, address);
@@ -20,8 +28,8 @@ function overlay(content: Uint8Array, blocks: Block[], pageBytes: number): numbe
 }
 
 /** Joins neighbouring pages into ranges of at most `maxBytes`. */
-function joinPages(pages: number[], pageBytes: number, maxBytes: number): Range[] {
-  const ranges: Range[] = [];
+function joinPages(pages: number[], pageBytes: number, maxBytes: number): AddressRange[] {
+  const ranges: AddressRange[] = [];
   for (const page of pages) {
     const last = ranges.at(-1);
     if (last?.end === page && page % maxBytes !== 0) last.end += pageBytes;
@@ -34,7 +42,7 @@ export class Memories {
   constructor(
     private readonly programmer: Programmer,
     readonly part: AvrPart,
-    private readonly progress: Progress,
+    private readonly progress: FlashProgress,
   ) {}
 
   /** The flash up to its last programmed word. */
@@ -49,7 +57,7 @@ export class Memories {
   }
 
   /** Resolves with the memories that were erased. */
-  async eraseFlash(room: Range): Promise<Memory[]> {
+  async eraseFlash(room: AddressRange): Promise<Memory[]> {
     const erased = await this.erase(room);
     if (erased.includes("flash")) return erased;
     await this.writeFlash(room, [{ address: room.start, bytes: Buffer.alloc(room.end - room.start, 0xff) }]);
@@ -57,7 +65,7 @@ export class Memories {
   }
 
   /** Resolves with the memories that were erased first. */
-  async writeFlash(room: Range, blocks: Block[]): Promise<Memory[]> {
+  async writeFlash(room: AddressRange, blocks: MemoryBlock[]): Promise<Memory[]> {
     const { flashBytes, flashPageBytes } = this.part;
     const content = Buffer.alloc(flashBytes, 0xff);
     const pages = overlay(content, blocks, flashPageBytes);
@@ -71,7 +79,7 @@ export class Memories {
   }
 
   /** Keeps the bytes that the blocks leave out, and spares the pages that hold the right values already. */
-  async writeEeprom(blocks: Block[]): Promise<void> {
+  async writeEeprom(blocks: MemoryBlock[]): Promise<void> {
     const size = this.part.eepromPageBytes;
     const before = await this.readEeprom();
     const content = Buffer.from(before);
@@ -81,7 +89,7 @@ export class Memories {
     await this.verify("eeprom", content, pages, size);
   }
 
-  private erase(room: Range): Promise<Memory[]> {
+  private erase(room: AddressRange): Promise<Memory[]> {
     this.progress("erasing", 0);
     return this.programmer.erase(room, (fraction) => this.progress("erasing", fraction));
   }

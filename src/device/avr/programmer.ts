@@ -3,13 +3,13 @@ import type { AvrPart } from "./parts";
 export type Memory = "flash" | "eeprom";
 
 /** Bytes at an address within one memory. */
-export interface Block {
+export interface MemoryBlock {
   address: number;
   bytes: Uint8Array;
 }
 
 /** The addresses from `start` up to, but not including, `end`. */
-export interface Range {
+export interface AddressRange {
   start: number;
   end: number;
 }
@@ -23,17 +23,17 @@ export interface Programmer {
   /** How much of the flash is worth reading: what could not be written back is not. */
   readonly readableBytes: number;
   /** The flash that may be written, and what to tell a user whose image lies outside it. */
-  writable(): Promise<Range & { advice: string }>;
+  writable(): Promise<AddressRange & { advice: string }>;
   /** Readies a range of flash for writing. Resolves with what that erased. */
-  erase(range: Range, progress: (fraction: number) => void): Promise<Memory[]>;
+  erase(range: AddressRange, progress: (fraction: number) => void): Promise<Memory[]>;
   read(memory: Memory, address: number, length: number): Promise<Uint8Array>;
   /** Writes one whole page. */
-  write(memory: Memory, page: Block): Promise<void>;
+  write(memory: Memory, page: MemoryBlock): Promise<void>;
   readFuses(): Promise<Record<string, number>>;
 }
 
 /** A chip that has answered. */
-export interface Connection {
+export interface ChipConnection {
   /** Undefined while the chip is locked, which hides it. */
   signature: string | undefined;
   /** Erases a locked chip, if it can be `part`, and then learns its signature. */
@@ -56,12 +56,12 @@ export function isErased(bytes: Uint8Array): boolean {
 }
 
 /** The first address of each piece of a range. */
-export function stepsOf({ start, end }: Range, stepBytes: number): number[] {
+export function stepsOf({ start, end }: AddressRange, stepBytes: number): number[] {
   return Array.from({ length: Math.ceil((end - start) / stepBytes) }, (_, index) => start + index * stepBytes);
 }
 
 /** The address after the last of some blocks, which are in order. */
-export function endOf(blocks: Block[]): number {
+export function endOf(blocks: MemoryBlock[]): number {
   const last = blocks[blocks.length - 1];
   return last.address + last.bytes.length;
 }

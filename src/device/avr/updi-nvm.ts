@@ -3,7 +3,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { LabError } from "../../base/errors";
 import type { AvrPart } from "./parts";
-import { type Block, hexNumber, isErased, type Memory, type Programmer, type Range, stepsOf } from "./programmer";
+import {
+  type MemoryBlock,
+  hexNumber,
+  isErased,
+  type Memory,
+  type Programmer,
+  type AddressRange,
+  stepsOf,
+} from "./programmer";
 import { MAX_REPEATS, type UpdiLink } from "./updi-link";
 
 const COMMAND = 0x1000;
@@ -84,7 +92,7 @@ export class UpdiProgrammer implements Programmer {
     this.readableBytes = part.flashBytes;
   }
 
-  async writable(): Promise<Range & { advice: string }> {
+  async writable(): Promise<AddressRange & { advice: string }> {
     const end = this.part.flashBytes;
     const bootBytes = (await this.fuseBytes())[BOOT_SIZE_FUSE] * this.layout.bootBlockBytes;
     const isReserved = bootBytes > 0 && bootBytes < end && !this.overwriteBootloader;
@@ -93,7 +101,7 @@ export class UpdiProgrammer implements Programmer {
     return { start: hasBootloader ? bootBytes : 0, end, advice };
   }
 
-  async erase(range: Range, progress: (fraction: number) => void): Promise<Memory[]> {
+  async erase(range: AddressRange, progress: (fraction: number) => void): Promise<Memory[]> {
     const isModal = this.part.family === "dx";
     if (range.start === 0) {
       const keepsEeprom = (await this.fuseBytes())[SYSTEM_FUSE] & KEEP_EEPROM;
@@ -122,7 +130,7 @@ export class UpdiProgrammer implements Programmer {
     return Buffer.concat(pieces);
   }
 
-  async write(memory: Memory, { address, bytes }: Block): Promise<void> {
+  async write(memory: Memory, { address, bytes }: MemoryBlock): Promise<void> {
     const isFlash = memory === "flash";
     const isModal = this.part.family === "dx";
     if (isModal) await this.enterMode(isFlash ? MODAL.writeFlash : MODAL.eraseAndWriteEeprom);

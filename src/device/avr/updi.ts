@@ -1,7 +1,7 @@
 // Brings a chip into programming mode over UPDI, and out again.
 import { describe, LabError } from "../../base/errors";
 import type { AvrFamily, AvrPart } from "./parts";
-import { type Connection, type Programmer, signatureOf } from "./programmer";
+import { type ChipConnection, type Programmer, signatureOf } from "./programmer";
 import { UpdiLink } from "./updi-link";
 import { pollUntil, UpdiProgrammer } from "./updi-nvm";
 import type { Wire } from "./wire";
@@ -37,7 +37,7 @@ function familyOf(information: string): AvrFamily {
   );
 }
 
-class UpdiConnection implements Connection {
+class UpdiConnection implements ChipConnection {
   signature: string | undefined;
 
   constructor(
@@ -88,7 +88,7 @@ class UpdiConnection implements Connection {
   }
 }
 
-export async function connectUpdi(wire: Wire, baudRate: number, overwriteBootloader: boolean): Promise<Connection> {
+export async function connectUpdi(wire: Wire, baudRate: number, overwriteBootloader: boolean): Promise<ChipConnection> {
   const link = new UpdiLink(wire);
   const connection = new UpdiConnection(link, familyOf(await link.greet(baudRate)), overwriteBootloader);
   await connection.enter();

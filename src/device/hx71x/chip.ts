@@ -15,7 +15,7 @@ export const CHIP_MODES = {
 
 export type Chip = keyof typeof CHIP_MODES;
 export type Mode = (typeof CHIP_MODES)[Chip][number];
-export type Encoding = "signed" | "offset-binary" | "unsigned";
+export type CountEncoding = "signed" | "offset-binary" | "unsigned";
 
 /** What a mode measures. Modes with the same input share a calibration. */
 export interface Input {
@@ -53,7 +53,7 @@ export function millivoltsPerVolt(counts: number, gain: number): number {
 }
 
 /** The signed counts of a number that a sketch printed. */
-export function toCounts(printed: number, encoding: Encoding): number {
+export function toCounts(printed: number, encoding: CountEncoding): number {
   const lowest = encoding === "signed" ? LOWEST_COUNT : 0;
   if (printed < lowest || printed >= lowest + 2 ** 24) {
     const cure = encoding !== "signed" ? "signed" : "offset binary if the sketch prints zero as 8388608";

@@ -1,7 +1,7 @@
 // Turns the lines of one device into samples, whichever sketch it runs, and accounts for those that went missing.
 import { describe, LabError, toLabError } from "../../base/errors";
 import { counted } from "../../base/format";
-import { type Encoding, toCounts } from "./chip";
+import { type CountEncoding, toCounts } from "./chip";
 import { DeviceClock } from "./clock";
 import { type FirmwareLine, parseFirmwareLine, PROTOCOL_VERSION, type Report } from "./protocol";
 import { SketchReader } from "./sketch-lines";
@@ -59,7 +59,7 @@ export class LineDecoder {
   private foreignInARow = 0;
 
   constructor(
-    private readonly encoding: Encoding,
+    private readonly encoding: CountEncoding,
     field?: string,
   ) {
     this.sketch = new SketchReader(field);

@@ -5,7 +5,7 @@ import { type Calibration, type Scale, scaleOf, type ScaleSettings } from "./cal
 import {
   type Chip,
   CHIP_MODES,
-  type Encoding,
+  type CountEncoding,
   FIRST_MODE_PULSES,
   HIGHEST_COUNT,
   INPUTS,
@@ -19,7 +19,7 @@ import type { CalibrationStore } from "./store";
 export interface InstrumentSettings extends ScaleSettings {
   chip: Chip;
   mode: Mode | undefined;
-  encoding: Encoding;
+  encoding: CountEncoding;
   field: string | undefined;
   rejectSpikes: boolean;
   average: number;
@@ -30,7 +30,7 @@ export interface InstrumentSettings extends ScaleSettings {
   maxRate: number | undefined;
 }
 
-export interface Reading {
+export interface SensorReading {
   value: number;
   unit: string;
   basis: Scale["basis"];
@@ -40,8 +40,8 @@ export interface Reading {
   mode: Mode;
 }
 
-export interface Listener {
-  onReading(reading: Reading): void;
+export interface InstrumentListener {
+  onReading(reading: SensorReading): void;
   onEvent(event: SensorEvent): void;
   /** A line that cannot be read with these settings. */
   onError(error: LabError): void;
@@ -55,7 +55,7 @@ export class Instrument {
   wantedMode: Mode | undefined;
   mode: Mode;
   /** The newest reading, whether or not the cap on the rate let it out. Undefined while there is no true one. */
-  latest: Reading | undefined;
+  latest: SensorReading | undefined;
   /** Why there is no reading, where the sensor is the cause. */
   fault: SensorEvent | undefined;
   steadiness!: Steadiness;
@@ -66,7 +66,7 @@ export class Instrument {
   private faultsInARow = 0;
   private dueMs = -Infinity;
   /** Whoever brought the lines that are being read. */
-  private listener!: Listener;
+  private listener!: InstrumentListener;
 
   constructor(
     private readonly settings: InstrumentSettings,
@@ -97,12 +97,12 @@ export class Instrument {
     return (this.source.simulated ? "simulated " : "") + INPUTS[this.mode].name;
   }
 
-  read(lines: string[], arrivalMs: number, listener: Listener): void {
+  read(lines: string[], arrivalMs: number, listener: InstrumentListener): void {
     this.take(this.decoder.decode(lines, arrivalMs), listener);
   }
 
   /** The second half of `read`, for a batch that is too long to decode in one go. */
-  take(items: Decoded[], listener: Listener): void {
+  take(items: Decoded[], listener: InstrumentListener): void {
     this.listener = listener;
     for (const item of items) {
       if (item instanceof LabError) listener.onError(item);

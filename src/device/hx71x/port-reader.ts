@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { badInput, LabError } from "../../base/errors";
 import { type Chip, type Mode, pulsesOf } from "./chip";
-import type { Instrument, Listener } from "./instrument";
+import type { Instrument, InstrumentListener } from "./instrument";
 import { modeCommand, parseFirmwareLine } from "./protocol";
 import type { LinkReader, LinkState, SerialLink } from "../serial/link";
 
@@ -13,14 +13,14 @@ const MAX_MODE_REQUESTS = 3;
 const SETTLE_TIMEOUT_MS = 5000;
 const SETTLE_POLL_MS = 50;
 
-export interface PortListener extends Listener {
+export interface PortListener extends InstrumentListener {
   onState(state: LinkState): void;
 }
 
 export class PortReader implements LinkReader {
   private modeRequests = 0;
   private requestedAtMs = -Infinity;
-  private readonly listener: Listener;
+  private readonly listener: InstrumentListener;
 
   constructor(
     private readonly link: SerialLink,

@@ -6,13 +6,13 @@ import { closePort, openPort } from "./port";
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 5000;
 
-export interface Connection {
+export interface SerialConnection {
   write(text: string): void;
   close(): Promise<void>;
 }
 
 /** Opens a device. `onLost` tells that it has gone; the link then closes the connection. */
-export type Connect = (onData: (chunk: Uint8Array) => void, onLost: () => void) => Promise<Connection>;
+export type Connect = (onData: (chunk: Uint8Array) => void, onLost: () => void) => Promise<SerialConnection>;
 
 export interface LinkOptions {
   path: string;
@@ -50,7 +50,7 @@ export class SerialLink {
   readonly simulated: boolean;
   state: LinkState = { name: "connecting" };
   private readonly readers = new Set<LinkReader>();
-  private connection: Connection | undefined;
+  private connection: SerialConnection | undefined;
   /** Opening, closing and lending take turns, so that none finds the port half open. */
   private turns: Promise<unknown> = Promise.resolve();
   private retryMs = FIRST_RETRY_MS;
@@ -133,7 +133,7 @@ export class SerialLink {
     const { simulator, silenceMs } = this.options;
     const splitter = new LineSplitter((tail) => this.readers.forEach((reader) => reader.onFirstLine(tail)));
     try {
-      const connection: Connection = await (simulator ?? connectTo(this.path, this.baudRate))(
+      const connection: SerialConnection = await (simulator ?? connectTo(this.path, this.baudRate))(
         (chunk) => this.receive(splitter, chunk),
         () => this.reopen(connection, this.unplugged()),
       );
@@ -154,7 +154,7 @@ export class SerialLink {
     await connection?.close();
   }
 
-  private reopen(connection: Connection | undefined, problem: LabError): void {
+  private reopen(connection: SerialConnection | undefined, problem: LabError): void {
     if (connection !== this.connection) return;
     void this.inTurn(async () => {
       if (connection !== this.connection) return;

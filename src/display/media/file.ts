@@ -28,7 +28,7 @@ const MEDIA_EXTENSIONS = ["wav", "mp3", "svg", ...IMAGES.flatMap(({ extensions }
 /** Declarations and comments, which may come before the first element. */
 const XML_PROLOGUE = /\s*(?:<\?[^>]*>|<!--[^]*?-->|<!DOCTYPE[^>[]*(?:\[[^\]]*\]\s*)?>)/iy;
 
-export type Content =
+export type MediaContent =
   | { kind: "sound"; type: string; sound: Sound }
   | { kind: "image"; type: string }
   /** `isCut` where the text is only the start of the file. */
@@ -37,13 +37,13 @@ export type Content =
 export interface Media {
   name: string;
   file: Uint8Array;
-  content: Content;
+  content: MediaContent;
   playable?: Uint8Array;
 }
 
 export interface MediaFrame {
   revision: number;
-  shown?: { name: string; size: number; content: Content };
+  shown?: { name: string; size: number; content: MediaContent };
   /** The file, where it is a picture. */
   data?: Uint8Array;
 }
@@ -110,7 +110,7 @@ function preview(file: Buffer): Buffer {
 }
 
 /** The content of all but a sound, and the file name extensions that suit it, the usual one first. */
-function identify(file: Buffer, payload: unknown): [Content, string[]] {
+function identify(file: Buffer, payload: unknown): [MediaContent, string[]] {
   const head = file.toString("latin1", 0, 16);
   const mayBeImage = file.length <= MAX_IMAGE_BYTES;
   const image = IMAGES.find(({ pattern }) => pattern.test(head));
@@ -120,7 +120,7 @@ function identify(file: Buffer, payload: unknown): [Content, string[]] {
     const dump = hexDump(file.subarray(0, DUMP_BYTES));
     return [{ kind: "binary", text: dump, isCut: file.length > DUMP_BYTES }, image?.extensions ?? ["bin"]];
   }
-  const content: Content = { kind: "text", text, isCut: file.length > PREVIEW_BYTES };
+  const content: MediaContent = { kind: "text", text, isCut: file.length > PREVIEW_BYTES };
   if (isSvg(text)) return [mayBeImage ? { kind: "image", type: "image/svg+xml" } : content, ["svg"]];
   if (typeof payload === "object" && !isBytes(payload)) return [content, ["json"]];
   return [content, [/^#\s*(?:pragma once|ifndef \w|define \w|include [<"])/m.test(text) ? "h" : "txt"]];

@@ -1,9 +1,9 @@
 // Bundled into the scope, so it uses nothing of Node.
 import { csvCell } from "../../base/escape";
-import type { Axis, Range } from "./traces";
-import { indexFrom, type Series } from "./series";
+import type { AxisKind, ViewRange } from "./traces";
+import { indexFrom, type DisplaySeries } from "./series";
 
-const X_TITLES: Record<Axis, string> = {
+const X_TITLES: Record<AxisKind, string> = {
   live: "time",
   date: "time",
   seconds: "time (s)",
@@ -20,7 +20,11 @@ function isoTime(timeMs: number): string {
 }
 
 /** The lines of a table with a column for each trace, and a row for each x in view at which any has a point. */
-export function csvLines(axis: Axis, view: Range, traces: { name: string; unit: string; series: Series }[]): string[] {
+export function csvLines(
+  axis: AxisKind,
+  view: ViewRange,
+  traces: { name: string; unit: string; series: DisplaySeries }[],
+): string[] {
   const titles = traces.map(({ name, unit }) => csvCell(unit ? `${name} (${unit})` : name));
   const lines = [`${[X_TITLES[axis], ...titles].join(",")}\r\n`];
   const next = traces.map(({ series }) => indexFrom(series, view.from));

@@ -1,11 +1,11 @@
-import { indexFrom, type Series, seriesOf, thin } from "./series";
+import { indexFrom, type DisplaySeries, seriesOf, thin } from "./series";
 
 /** Readings kept for a topic: 3.2 MB. Beyond that the older half is thinned, so the history still spans its time. */
 const MAX_READINGS = 200_000;
 const THINNED_BUCKETS = 10_000;
 
 /** The recent readings of one topic, in order of time. */
-export class History {
+export class TraceHistory {
   /** Readings before this time have been thinned. */
   thinnedUntilMs = -Infinity;
   private times = new Float64Array(256);
@@ -18,7 +18,7 @@ export class History {
   ) {}
 
   /** Valid until the next reading. It may start earlier than the span needs. */
-  get series(): Series {
+  get series(): DisplaySeries {
     return seriesOf(this.times, this.values.subarray(0, this.length));
   }
 

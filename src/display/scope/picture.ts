@@ -1,14 +1,14 @@
 // A browser's copy of a scope's traces, built up from frames. Bundled into the scope, so it uses nothing of Node.
 import type { ScopeFrame, TraceHead } from "./traces";
-import { indexFrom, type Series, seriesOf } from "./series";
+import { indexFrom, type DisplaySeries, seriesOf } from "./series";
 
 export interface DrawnTrace extends TraceHead {
   name: string;
-  series: Series & { y: Float64Array };
+  series: DisplaySeries & { y: Float64Array };
   x: Float64Array;
 }
 
-export interface Picture extends Omit<ScopeFrame, "traces" | "data"> {
+export interface ScopePicture extends Omit<ScopeFrame, "traces" | "data"> {
   traces: DrawnTrace[];
 }
 
@@ -20,7 +20,11 @@ function joined(first: Float64Array, second: Float64Array): Float64Array {
 }
 
 /** The picture after a frame. What has scrolled out of view is dropped, so it never grows. */
-export function nextPicture(before: Picture | undefined, frame: Omit<ScopeFrame, "data">, data: Float64Array): Picture {
+export function nextPicture(
+  before: ScopePicture | undefined,
+  frame: Omit<ScopeFrame, "data">,
+  data: Float64Array,
+): ScopePicture {
   let offset = 0;
   const read = (count: number): Float64Array => data.subarray(offset, (offset += count));
   const traces = frame.traces.map((head): DrawnTrace => {

@@ -1,7 +1,7 @@
 // Ordered points, and their thinning for display. Bundled into the scope too, so it uses nothing of Node.
 
 /** Points in order of x. A long signal is evenly spaced and holds no x values, hence the function. */
-export interface Series {
+export interface DisplaySeries {
   xAt(this: void, index: number): number;
   y: ArrayLike<number>;
 }
@@ -11,12 +11,12 @@ export interface Points {
   y: number[];
 }
 
-export function seriesOf(x: ArrayLike<number>, y: ArrayLike<number>): Series {
+export function seriesOf(x: ArrayLike<number>, y: ArrayLike<number>): DisplaySeries {
   return { xAt: (index) => x[index], y };
 }
 
 /** The index of the first point at or beyond `x`; the length where there is none. */
-export function indexFrom({ xAt, y }: Series, x: number): number {
+export function indexFrom({ xAt, y }: DisplaySeries, x: number): number {
   let [low, high] = [0, y.length];
   while (low < high) {
     const middle = (low + high) >>> 1;
@@ -27,13 +27,13 @@ export function indexFrom({ xAt, y }: Series, x: number): number {
 }
 
 /** The index of the point nearest to `x`, in a series that is not empty. */
-export function indexNear(series: Series, x: number): number {
+export function indexNear(series: DisplaySeries, x: number): number {
   const after = Math.min(indexFrom(series, x), series.y.length - 1);
   return after > 0 && x - series.xAt(after - 1) < series.xAt(after) - x ? after - 1 : after;
 }
 
 /** The start and end of the points that draw a line across `from`…`to`: those inside, and one on either side. */
-export function indicesAcross(series: Series, from: number, to: number): [start: number, end: number] {
+export function indicesAcross(series: DisplaySeries, from: number, to: number): [start: number, end: number] {
   let end = indexFrom(series, to);
   while (end < series.y.length && series.xAt(end) === to) end++;
   return [Math.max(0, indexFrom(series, from) - 1), Math.min(series.y.length, end + 1)];
@@ -43,7 +43,7 @@ export function indicesAcross(series: Series, from: number, to: number): [start:
  * The lowest and the highest point of each bucket, so that no spike is lost and no point is made up.
  * Buckets start at multiples of `width`: they stay put while a trace scrolls, and it does not shimmer.
  */
-export function thin(series: Series, start: number, end: number, width: number): Points {
+export function thin(series: DisplaySeries, start: number, end: number, width: number): Points {
   const kept: Points = { x: [], y: [] };
   const { xAt, y } = series;
   while (start < end) {

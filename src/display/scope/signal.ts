@@ -1,14 +1,14 @@
 // Brings a whole signal into the form that a scope draws.
-import { decode, type Source } from "../../payload/read";
+import { decode, type SignalSource } from "../../payload/read";
 import { asFloat64, mixed } from "../../payload/signal";
 import type { Samples } from "../../signal/filter/sections";
 import { hasMissing, ramp, type Series as Columns, withoutMissing } from "../../signal/series";
-import type { Axis } from "./traces";
-import { type Series, seriesOf } from "./series";
+import type { AxisKind } from "./traces";
+import { type DisplaySeries, seriesOf } from "./series";
 
 /** Plain data, which can come back from a worker. `x` is the step of an even signal, or else its every value. */
 export interface Plottable {
-  axis: Exclude<Axis, "live">;
+  axis: Exclude<AxisKind, "live">;
   x: number | Float64Array;
   y: Samples;
 }
@@ -21,7 +21,7 @@ function inOrder({ x, y }: Columns): Columns {
 }
 
 /** @param binWidthHz marks the signal as a spectrum. */
-export async function plottable(source: Source, binWidthHz: number | undefined): Promise<Plottable> {
+export async function plottable(source: SignalSource, binWidthHz: number | undefined): Promise<Plottable> {
   const signal = await decode(source);
   if (signal.kind === "points") {
     const { x, y } = inOrder(withoutMissing(signal));
@@ -39,7 +39,7 @@ export async function plottable(source: Source, binWidthHz: number | undefined):
     : { axis, x: step, y };
 }
 
-export function seriesFrom({ x, y }: Plottable): Series {
+export function seriesFrom({ x, y }: Plottable): DisplaySeries {
   if (typeof x !== "number") return seriesOf(x, y);
   // Dividing by a whole rate gives 0.3 where multiplying by its step gives 0.30000000000000004.
   const rate = 1 / x;

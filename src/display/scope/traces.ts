@@ -3,8 +3,8 @@ import * as v from "valibot";
 import { overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
 import { inSlices, pacer } from "../../base/pace";
-import { History } from "./history";
-import { indexFrom, indicesAcross, type Series, thin } from "./series";
+import { TraceHistory } from "./history";
+import { indexFrom, indicesAcross, type DisplaySeries, thin } from "./series";
 
 const MAX_TRACES = 16;
 const MAX_SIGNAL_POINTS = 30_000_000;
@@ -13,7 +13,7 @@ const MAX_FRAME_POINTS = 1_000_000;
 const SLICE_POINTS = 50_000;
 
 /** What x is: the time of live readings, a date, seconds into a signal, a frequency, or a bare number. */
-export type Axis = "live" | "date" | "seconds" | "hertz" | "plain";
+export type AxisKind = "live" | "date" | "seconds" | "hertz" | "plain";
 
 const finite = v.pipe(v.number(), v.finite());
 const REQUEST = v.object({
@@ -26,7 +26,7 @@ const REQUEST = v.object({
 });
 export type ScopeRequest = v.InferInput<typeof REQUEST>;
 
-export interface Range {
+export interface ViewRange {
   from: number;
   to: number;
 }
@@ -48,10 +48,10 @@ export interface TraceHead {
 }
 
 export interface ScopeFrame {
-  axis: Axis;
+  axis: AxisKind;
   /** All that there is, and the part that this frame covers. */
-  extent: Range;
-  view: Range;
+  extent: ViewRange;
+  view: ViewRange;
   traces: TraceHead[];
   /** For each trace in turn its x values, then its y values. */
   data: Float64Array;
@@ -60,7 +60,7 @@ export interface ScopeFrame {
 export interface Trace {
   unit: string;
   revision: number;
-  source: History | { series: Series };
+  source: TraceHistory | { series: DisplaySeries };
 }
 
 interface Piece {
@@ -74,7 +74,7 @@ interface Cut {
 }
 
 /** The points from `start` to `end`: thinned, or with no bucket all of them. */
-function take(series: Series, start: number, end: number, bucket: number | undefined): Piece {
+function take(series: DisplaySeries, start: number, end: number, bucket: number | undefined): Piece {
   if (bucket !== undefined) {
     const { x, y } = thin(series, start, end, bucket);
     return { x: new Float64Array(x), y: new Float64Array(y) };
@@ -101,12 +101,12 @@ function pack(cuts: Cut[]): Pick<ScopeFrame, "traces" | "data"> {
 async function cut(
   topic: string,
   trace: Trace,
-  view: Range,
+  view: ViewRange,
   columns: number,
   have: ScopeRequest["have"],
 ): Promise<Cut> {
   const { unit, revision, source } = trace;
-  const isLive = source instanceof History;
+  const isLive = source instanceof TraceHistory;
   const { series } = source;
   const last = series.y.length - 1;
   // Rounded, or the float error in the length of a moving view would make every frame's buckets new ones.
@@ -142,7 +142,7 @@ async function cut(
 }
 
 export class Scope {
-  private axis: Axis = "live";
+  private axis: AxisKind = "live";
   private lastRevision = 0;
 
   /** @param traces by topic. The owner may delete from it. */
@@ -153,18 +153,18 @@ export class Scope {
 
   addReading(topic: string, unit: string, timeMs: number, value: number): void {
     const trace = this.traces.get(topic);
-    if (trace?.source instanceof History) {
+    if (trace?.source instanceof TraceHistory) {
       if (unit) trace.unit = unit;
       if (!trace.source.add(timeMs, value)) trace.revision = ++this.lastRevision;
       return;
     }
-    const history = new History(this.spanMs);
+    const history = new TraceHistory(this.spanMs);
     history.add(timeMs, value);
     this.put(topic, unit, "live", history);
   }
 
   /** Shows a whole signal, which must not be empty, in place of the topic's last. */
-  showSignal(topic: string, unit: string, axis: Exclude<Axis, "live">, series: Series): void {
+  showSignal(topic: string, unit: string, axis: Exclude<AxisKind, "live">, series: DisplaySeries): void {
     let total = series.y.length;
     for (const [other, { source }] of this.traces) {
       if (other !== topic && axis === this.axis) total += source.series.y.length;
@@ -192,7 +192,7 @@ export class Scope {
   }
 
   /** Traces share their x axis, so one that needs another kind starts the picture anew. */
-  private put(topic: string, unit: string, axis: Axis, source: Trace["source"]): void {
+  private put(topic: string, unit: string, axis: AxisKind, source: Trace["source"]): void {
     if (axis !== this.axis) this.traces.clear();
     if (this.traces.size >= MAX_TRACES && !this.traces.has(topic)) {
       throw overLimit(`A scope shows at most ${MAX_TRACES} traces. Use fewer topics, or send msg.reset.`);
@@ -201,7 +201,7 @@ export class Scope {
     this.traces.set(topic, { unit, source, revision: ++this.lastRevision });
   }
 
-  private extent(): Range {
+  private extent(): ViewRange {
     const all = [...this.traces.values()].map(({ source }) => source.series);
     if (all.length === 0) return { from: 0, to: 1 };
     const to = Math.max(...all.map(({ xAt, y }) => xAt(y.length - 1)));
@@ -209,7 +209,7 @@ export class Scope {
     return from < to ? { from, to } : { from: from - 1, to: to + 1 };
   }
 
-  private fit({ from, to }: Range, extent: Range): Range {
+  private fit({ from, to }: ViewRange, extent: ViewRange): ViewRange {
     if (!(from < to)) return extent;
     if (this.axis === "live") return { from: Math.max(extent.from, extent.to - (to - from)), to: extent.to };
     return from < extent.to && to > extent.from ? { from, to } : extent;

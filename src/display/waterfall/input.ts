@@ -4,7 +4,7 @@ import { PcmDecoder, type PcmFormat } from "../../audio/formats/pcm";
 import { inSlices, pacer } from "../../base/pace";
 import type { Samples } from "../../signal/filter/sections";
 import { levelsDbOf, spectraIn } from "./spectra";
-import { type Analysis, bandOf, type Row, rowOf, ROWS, Spectrogram } from "./spectrogram";
+import { type Analysis, bandOf, type WaterfallRow, rowOf, ROWS, Spectrogram } from "./spectrogram";
 
 const SLICE_BYTES = 1 << 16;
 
@@ -14,7 +14,7 @@ export class RowMaker {
 
   constructor(
     private readonly analysis: Analysis,
-    private readonly onRow: (row: Row) => void,
+    private readonly onRow: (row: WaterfallRow) => void,
   ) {}
 
   /** Forgets the stream so far. */
@@ -50,7 +50,7 @@ export class RowMaker {
     const spectra = spectraIn(payload);
     const inRow = Math.ceil(spectra.length / ROWS);
     const pause = pacer(abort);
-    const rows: Row[] = [];
+    const rows: WaterfallRow[] = [];
     for (const [index, spectrum] of spectra.entries()) {
       const binsDb = await levelsDbOf(spectrum, unit, abort);
       const row = rowOf(binsDb, binWidthHz, bandOf(this.analysis, (binsDb.length - 1) * binWidthHz));
@@ -62,7 +62,7 @@ export class RowMaker {
   }
 
   /** Rows that were made elsewhere, as from a file in a worker. */
-  finished(rows: Row[], abort: AbortSignal): Promise<void> {
+  finished(rows: WaterfallRow[], abort: AbortSignal): Promise<void> {
     return inSlices(rows.length, 1, (at) => this.onRow(rows[at]), abort);
   }
 }

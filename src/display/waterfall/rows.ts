@@ -1,7 +1,7 @@
 // What a waterfall holds, and the frames that it cuts from that for each browser.
 import * as v from "valibot";
-import { type Band, type Row, ROWS, toColumns } from "./spectrogram";
-import { type Station, Stations } from "./stations";
+import { type FrequencyBand, type WaterfallRow, ROWS, toColumns } from "./spectrogram";
+import { type StationLabel, Stations } from "./stations";
 
 /** The colours span at least this, so that mere noise does not look like signals. */
 const MIN_RANGE_DB = 30;
@@ -24,7 +24,7 @@ export interface Levels {
 }
 
 export interface WaterfallFrame {
-  band: Band | undefined;
+  band: FrequencyBand | undefined;
   levels: Levels;
   /** Changes when rows that were sent earlier no longer hold. */
   epoch: number;
@@ -34,7 +34,7 @@ export interface WaterfallFrame {
   columns: number;
   /** The rows that the browser lacks, newest first, from 0 at the low level to 255 at the high. */
   data: Uint8Array;
-  stations: Station[];
+  stations: StationLabel[];
   tunedHz: number | undefined;
 }
 
@@ -45,7 +45,7 @@ function median(values: number[]): number {
 export class Waterfall {
   tunedHz: number | undefined;
   /** Newest first. */
-  private rows: (Row & { floorDb: number; peakDb: number })[] = [];
+  private rows: (WaterfallRow & { floorDb: number; peakDb: number })[] = [];
   private rowCount = 0;
   private epoch = 0;
   private levels: Levels = { lowDb: 0, highDb: 0 };
@@ -58,11 +58,11 @@ export class Waterfall {
   ) {}
 
   /** Undefined while there is nothing to show. */
-  get band(): Band | undefined {
+  get band(): FrequencyBand | undefined {
     return this.rows.at(0)?.band;
   }
 
-  add(row: Row): void {
+  add(row: WaterfallRow): void {
     const { band, levelsDb } = row;
     const shown = this.band;
     if (shown && (shown.fromHz !== band.fromHz || shown.toHz !== band.toHz)) this.clear();

@@ -13,7 +13,7 @@ const COLUMNS = 2048;
 const BINS_IN_BAND = 1000;
 const [MIN_FFT_SIZE, MAX_FFT_SIZE] = [64, 65_536];
 
-export interface Band {
+export interface FrequencyBand {
   fromHz: number;
   toHz: number;
 }
@@ -28,13 +28,13 @@ export interface Analysis {
 }
 
 /** A spectrum in dB, in equal columns across a band. */
-export interface Row {
-  band: Band;
+export interface WaterfallRow {
+  band: FrequencyBand;
   levelsDb: Float32Array;
 }
 
 /** The part of the wanted band that a source with no frequency above `highestHz` has. */
-export function bandOf({ minFrequency, maxFrequency = Infinity }: Analysis, highestHz: number): Band {
+export function bandOf({ minFrequency, maxFrequency = Infinity }: Analysis, highestHz: number): FrequencyBand {
   if (minFrequency >= highestHz) {
     const highest = `${formatNumber(highestHz)} Hz`;
     throw badSetting(`The waterfall starts at ${minFrequency} Hz, but its input ends at ${highest}. Start it lower.`);
@@ -63,13 +63,13 @@ export function toColumns(values: ArrayLike<number>, from: number, to: number, c
 }
 
 /** The row for a spectrum whose bin k lies at k · `binWidthHz`. */
-export function rowOf(binsDb: ArrayLike<number>, binWidthHz: number, band: Band): Row {
+export function rowOf(binsDb: ArrayLike<number>, binWidthHz: number, band: FrequencyBand): WaterfallRow {
   return { band, levelsDb: toColumns(binsDb, band.fromHz / binWidthHz, band.toHz / binWidthHz, COLUMNS) };
 }
 
 /** Each row is the mean power of overlapping frames, so that no sound falls between two rows. */
 export class Spectrogram {
-  private readonly band: Band;
+  private readonly band: FrequencyBand;
   private readonly frames: SpectrumFrames;
   private readonly framesInRow: number;
   private readonly power: Float64Array;
@@ -97,8 +97,8 @@ export class Spectrogram {
     return ROWS * this.framesInRow * this.hop + this.frames.size;
   }
 
-  process(samples: Float32Array | Float64Array): Row[] {
-    const rows: Row[] = [];
+  process(samples: Float32Array | Float64Array): WaterfallRow[] {
+    const rows: WaterfallRow[] = [];
     this.frames.process(samples, (power) => {
       for (let bin = 0; bin < power.length; bin++) this.power[bin] += power[bin];
       if (this.frames.count % this.framesInRow === 0) rows.push(this.takeRow(this.framesInRow));
@@ -107,14 +107,14 @@ export class Spectrogram {
   }
 
   /** The row that a finished signal has begun. One that is shorter than a frame is filled up with silence. */
-  flush(): Row[] {
-    const rows: Row[] = [];
+  flush(): WaterfallRow[] {
+    const rows: WaterfallRow[] = [];
     while (this.frames.count === 0) rows.push(...this.process(new Float32Array(this.hop)));
     const begun = this.frames.count % this.framesInRow;
     return begun > 0 ? [...rows, this.takeRow(begun)] : rows;
   }
 
-  private takeRow(frameCount: number): Row {
+  private takeRow(frameCount: number): WaterfallRow {
     const binsDb = this.power.map((sum) => powerToDb(sum / frameCount));
     this.power.fill(0);
     return rowOf(binsDb, this.sampleRateHz / this.frames.size, this.band);
@@ -122,11 +122,15 @@ export class Spectrogram {
 }
 
 /** The rows of a WAV or MP3 file. One that is longer than the history is squeezed, so that all of it shows. */
-export async function fileRows(file: Uint8Array, analysis: Analysis, channel: number | undefined): Promise<Row[]> {
+export async function fileRows(
+  file: Uint8Array,
+  analysis: Analysis,
+  channel: number | undefined,
+): Promise<WaterfallRow[]> {
   const { sampleRateHz, frameCount } = audioInfo(file);
   const history = Math.max(analysis.history, frameCount / sampleRateHz);
   const spectrogram = new Spectrogram(sampleRateHz, { ...analysis, history });
-  const rows: Row[] = [];
+  const rows: WaterfallRow[] = [];
   let done = 0;
   for await (const samples of monoBlocks(file, channel)) {
     rows.push(...spectrogram.process(samples));

@@ -5,7 +5,7 @@ const SAME_STATION_HZ = 15;
 /** The sender's call sign, as radio amateurs give it: "de K1ABC", with any prefix or suffix. */
 const SENDER = /\bde\s+((?:\w{1,4}\/)?\d?[a-z]{1,2}\d{1,4}[a-z]{1,4}(?:\/\w{1,4})?)(?=[^\w/])/gi;
 
-export interface Station {
+export interface StationLabel {
   /** Stays the same while the station drifts. */
   id: number;
   frequencyHz: number;
@@ -19,12 +19,12 @@ export interface Station {
 /** The stations that a demodulator has reported, for the labels of a waterfall. */
 export class Stations {
   /** The one heard last comes last. */
-  private heard: { station: Station; atRow: number }[] = [];
+  private heard: { station: StationLabel; atRow: number }[] = [];
   private lastId = 0;
 
   /** Text with a signal-to-noise ratio is a whole transmission. Without, it continues the one that is under way. */
   hear(frequencyHz: number, received: string, snrDb: number | undefined, atRow: number): void {
-    const distance = ({ station }: { station: Station }): number => Math.abs(station.frequencyHz - frequencyHz);
+    const distance = ({ station }: { station: StationLabel }): number => Math.abs(station.frequencyHz - frequencyHz);
     const known = this.heard
       .filter((entry) => distance(entry) <= SAME_STATION_HZ)
       .sort((a, b) => distance(a) - distance(b))
@@ -40,7 +40,7 @@ export class Stations {
   }
 
   /** Those heard at or after a row, from low to high. */
-  since(row: number): Station[] {
+  since(row: number): StationLabel[] {
     this.heard = this.heard.filter(({ atRow }) => atRow >= row);
     return this.heard.map(({ station }) => station).sort((a, b) => a.frequencyHz - b.frequencyHz);
   }

@@ -9,7 +9,7 @@ import { pacer } from "../../base/pace";
 import { localError, readRange, sha256Of } from "../local";
 import { isRefusal, wrongSize } from "../remote/errors";
 import { statOne } from "../remote/files";
-import type { FileFacts, Session, Sink } from "../remote/session";
+import type { FileFacts, RemoteSession, Sink } from "../remote/session";
 import type { Task } from "../task";
 import { lineEndConverter } from "./line-ends";
 import { OVERLAP_BYTES, type TransferChoices } from "./transfer";
@@ -17,7 +17,13 @@ import { OVERLAP_BYTES, type TransferChoices } from "./transfer";
 const MAX_BUFFER_BYTES = 250e6;
 
 /** Sends a whole file to `sink`, and fails where less came than the server had announced. */
-async function receive(session: Session, remote: string, size: number, sink: Sink, lineEnd?: string): Promise<void> {
+async function receive(
+  session: RemoteSession,
+  remote: string,
+  size: number,
+  sink: Sink,
+  lineEnd?: string,
+): Promise<void> {
   const convert = lineEnd === undefined ? undefined : lineEndConverter(lineEnd);
   let bytes = 0;
   const take: Sink = (chunk) => {
@@ -70,7 +76,7 @@ class Download {
   };
 
   /** Fetches the rest. Gives false where the server cannot, or where its file does not begin as this one does. */
-  async extend(session: Session, remote: string, size: number, onChunk: () => void): Promise<boolean> {
+  async extend(session: RemoteSession, remote: string, size: number, onChunk: () => void): Promise<boolean> {
     if (this.size === 0 || this.size > size) return false;
     const offset = Math.max(0, this.size - OVERLAP_BYTES);
     let expected = await buffer(readRange(this.file, offset, this.size));

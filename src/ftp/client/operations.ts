@@ -6,7 +6,7 @@ import { decodeText } from "../../base/text";
 import { isBytes } from "../../base/values";
 import { withDeadline } from "../deadline";
 import { notFound, RemoteError } from "../remote/errors";
-import { type Content, contentOf, statOne } from "../remote/files";
+import { type UploadContent, contentOf, statOne } from "../remote/files";
 import { checkPath, resolvePath } from "../remote/paths";
 import { expandHome } from "../remote/secrets";
 import type { RemoteServer } from "../remote/server";
@@ -18,7 +18,7 @@ import { append, fileContent, put } from "./put";
 import { rawCommands } from "./raw";
 import type { TransferChoices } from "./transfer";
 
-export interface Request extends TransferChoices {
+export interface FtpRequest extends TransferChoices {
   operation: keyof typeof OPERATIONS;
   path?: string;
   newPath?: string;
@@ -36,12 +36,12 @@ export interface Request extends TransferChoices {
 }
 
 /** A request whose `path` is complete. `resolve` completes another. */
-type Resolved = Request & { path: string; resolve: (path: string) => string };
+type Resolved = FtpRequest & { path: string; resolve: (path: string) => string };
 
 /** An operation that may not take a blank path for the working folder. */
 const NEEDS_PATH = /^(get|put|append|rename|delete|mkdir|rmdir|size|modified)$/;
 
-function contentFrom({ localPath, payload }: Request): Content | Promise<Content> {
+function contentFrom({ localPath, payload }: FtpRequest): UploadContent | Promise<UploadContent> {
   if (localPath) return fileContent(expandHome(localPath));
   if (isBytes(payload)) return contentOf(payload);
   if (typeof payload === "string" || Number.isFinite(payload)) return contentOf(Buffer.from(String(payload)));
@@ -138,7 +138,7 @@ const OPERATIONS = {
 };
 
 /** Runs one operation, and gives the payload of its result. */
-export async function perform(server: RemoteServer, request: Request): Promise<unknown> {
+export async function runOperation(server: RemoteServer, request: FtpRequest): Promise<unknown> {
   const { operation, localPath, workingDir = "", text, resume } = request;
   let given = request.path ?? "";
   if ((operation === "put" || operation === "append") && /(^|\/)$/.test(given)) {

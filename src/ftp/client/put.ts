@@ -3,15 +3,15 @@ import fs from "node:fs/promises";
 import { posix } from "node:path";
 import { localError, readRange } from "../local";
 import { succeeds, wrongSize } from "../remote/errors";
-import { type Content, keepMode, replaceFile, settleAside, statOne, temporaryPath } from "../remote/files";
-import type { Session } from "../remote/session";
+import { type UploadContent, keepMode, replaceFile, settleAside, statOne, temporaryPath } from "../remote/files";
+import type { RemoteSession } from "../remote/session";
 import type { Task } from "../task";
 import { lineEndConverter } from "./line-ends";
 import { OVERLAP_BYTES, type TransferChoices } from "./transfer";
 
 const SLICE_BYTES = 256 * 1024;
 
-export async function fileContent(file: string): Promise<Content> {
+export async function fileContent(file: string): Promise<UploadContent> {
   const stats = await fs.stat(file).catch((error: unknown) => {
     throw localError("read", file, error);
   });
@@ -20,9 +20,9 @@ export async function fileContent(file: string): Promise<Content> {
 }
 
 /** Sends content from an offset on. */
-type Sender = (session: Session, path: string, options?: { offset?: number; append?: boolean }) => Promise<void>;
+type Sender = (session: RemoteSession, path: string, options?: { offset?: number; append?: boolean }) => Promise<void>;
 
-function senderOf(task: Task, content: Content, { text, onBytes }: TransferChoices): Sender {
+function senderOf(task: Task, content: UploadContent, { text, onBytes }: TransferChoices): Sender {
   async function* chunks(offset: number): AsyncGenerator<Uint8Array> {
     // SFTP has no text mode, and so nobody at the other end to turn CR LF back.
     const convert = text ? lineEndConverter(task.server.endpoint.protocol === "sftp" ? "\n" : "\r\n") : undefined;
@@ -40,7 +40,7 @@ function senderOf(task: Task, content: Content, { text, onBytes }: TransferChoic
 }
 
 /** Whether a remote file of `size` bytes ends as the content does at that point. */
-async function isStartOf(session: Session, path: string, size: number, content: Content): Promise<boolean> {
+async function isStartOf(session: RemoteSession, path: string, size: number, content: UploadContent): Promise<boolean> {
   if (size > content.size) return false;
   const offset = Math.max(0, size - OVERLAP_BYTES);
   const [remote, local]: Uint8Array[][] = [[], []];
@@ -54,16 +54,16 @@ async function isStartOf(session: Session, path: string, size: number, content: 
 }
 
 /** Uploads under a temporary name and then renames, unless the choices say otherwise. */
-export async function put(task: Task, path: string, content: Content, choices: TransferChoices): Promise<void> {
+export async function put(task: Task, path: string, content: UploadContent, choices: TransferChoices): Promise<void> {
   const send = senderOf(task, content, choices);
   const temporary = temporaryPath(path, randomBytes(8).toString("hex"));
   let usesTemporary = false;
-  const check = async (session: Session, stored: string): Promise<void> => {
+  const check = async (session: RemoteSession, stored: string): Promise<void> => {
     // A drop box hides what it has been given, and text changes its size on the way.
     const size = choices.text ? undefined : (await statOne(session, stored))?.size;
     if (size !== undefined && size !== content.size) throw wrongSize(path, content.size, size);
   };
-  const upload = async (session: Session): Promise<void> => {
+  const upload = async (session: RemoteSession): Promise<void> => {
     if (usesTemporary) await settleAside(session, path);
     const old = choices.inPlace && !choices.resume ? undefined : await statOne(session, path);
     if (choices.resume && old && (await isStartOf(session, path, old.size, content))) {
@@ -89,6 +89,6 @@ export async function put(task: Task, path: string, content: Content, choices: T
 }
 
 /** Never repeated: after a lost reply, a second try could add the same lines twice. */
-export function append(task: Task, path: string, content: Content, choices: TransferChoices): Promise<void> {
+export function append(task: Task, path: string, content: UploadContent, choices: TransferChoices): Promise<void> {
   return task.once((session) => senderOf(task, content, choices)(session, path, { append: true }));
 }

@@ -1,5 +1,5 @@
 import { badInput } from "../../base/errors";
-import type { Reply } from "../remote/session";
+import type { FtpReply } from "../remote/session";
 import type { Task } from "../task";
 
 const CLEARS_ENCRYPTION = /^(CCC|PROT|AUTH|REIN)$/;
@@ -7,7 +7,7 @@ const NEEDS_DATA = /^(RETR|STOR|STOU|APPE|LIST|NLST|MLSD)$/;
 const KEEPS_STATE = /^(NOOP|SYST|FEAT|HELP|STAT|X?PWD|SIZE|MDTM|MFMT|MLST|DELE|X?MKD|X?RMD)$/;
 
 /** Sends commands, one a line, on one connection. Gives the last reply, and stops at the first refusal. */
-export function rawCommands(task: Task, text: string, workingDir?: string): Promise<Reply> {
+export function rawCommands(task: Task, text: string, workingDir?: string): Promise<FtpReply> {
   const lines = text.split(/\r\n?|\n/).flatMap((line) => line.trim() || []);
   if (lines.length === 0) throw badInput('There is no command to send. Set one, such as "SITE CHMOD 644 a.txt".');
   const verbs = lines.map((line) => line.split(/\s/)[0].toUpperCase());

@@ -5,7 +5,7 @@ import { ensureFolder, exists, listAll, TEMPORARY_NAME } from "../remote/files";
 import { ancestorsOf, isInside } from "../remote/paths";
 import type { Entry } from "../remote/session";
 import { LOCK_NAME } from "./lock";
-import { MANIFEST_NAME, type Site } from "./manifest";
+import { MANIFEST_NAME, type DeployTarget } from "./manifest";
 import type { Run } from "./run";
 
 export interface Differences {
@@ -16,7 +16,12 @@ export interface Differences {
 }
 
 /** @param dropped the files and folders that are meant to go out with the live version. */
-export async function findDifferences(run: Run, live: Site, incoming: Site, dropped: string[]): Promise<Differences> {
+export async function findDifferences(
+  run: Run,
+  live: DeployTarget,
+  incoming: DeployTarget,
+  dropped: string[],
+): Promise<Differences> {
   const leaving = new Set(dropped.flatMap((path) => [path, ...ancestorsOf(path)]));
   const found: Differences = { carry: [], modes: new Map() };
   for (let level = [{ folder: "", isShared: true }]; level.length > 0;) {
@@ -43,7 +48,7 @@ export async function findDifferences(run: Run, live: Site, incoming: Site, drop
 }
 
 /** Moves paths from the outgoing version to the live one. It replaces nothing, and is not stopped by a cancel. */
-export async function carryOver(run: Run, paths: string[], from: Site, to: Site): Promise<void> {
+export async function carryOver(run: Run, paths: string[], from: DeployTarget, to: DeployTarget): Promise<void> {
   // Access rules and other dot files first: the site is open without them.
   const ordered = paths.toSorted((a, b) => Number(/(^|\/)\./.test(b)) - Number(/(^|\/)\./.test(a)));
   await run.uncancellable().each(ordered, async (session, path) => {

@@ -4,10 +4,10 @@ import { checkPath, isAtOrBelow, resolvePath } from "../remote/paths";
 import { expandHome } from "../remote/secrets";
 import type { RemoteServer } from "../remote/server";
 import { inTurn, LOCK_NAME, withLock } from "./lock";
-import { Site } from "./manifest";
+import { DeployTarget } from "./manifest";
 import { changesNothing, deletionRefusal, type Plan } from "./plan";
-import { type Progress, refused, Run } from "./run";
-import { emptySource, readFolder, readMessageFiles, type Source } from "./source";
+import { type DeployProgress, refused, Run } from "./run";
+import { emptySource, readFolder, readMessageFiles, type DeploySource } from "./source";
 import { besidePath, Swap } from "./swap";
 import { Sync, type Verify } from "./sync";
 
@@ -21,7 +21,7 @@ export interface TargetOptions {
   /** How long another machine's lock must stand still to count as dead. All machines must agree on it. */
   leaseMs?: number;
   signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
+  onProgress?: (progress: DeployProgress) => void;
 }
 
 export interface DeployOptions extends TargetOptions {
@@ -58,7 +58,7 @@ class Target {
 
   private constructor(
     private readonly run: Run,
-    readonly site: Site,
+    readonly site: DeployTarget,
     home: string,
     private readonly options: TargetOptions,
   ) {
@@ -69,7 +69,7 @@ class Target {
   static async find(run: Run, options: TargetOptions): Promise<Target> {
     const { remoteDir = "", manifestDir } = options;
     const home = await run.step((session) => Promise.resolve(session.home));
-    const site = new Site(resolvePath(home, remoteDir), manifestDir && resolvePath(home, manifestDir));
+    const site = new DeployTarget(resolvePath(home, remoteDir), manifestDir && resolvePath(home, manifestDir));
     return new Target(run, site, home, options);
   }
 
@@ -120,7 +120,7 @@ async function perform(
 async function readSource(
   { files, localDir = "", exclude, allowEmpty }: DeployOptions,
   signal: AbortSignal,
-): Promise<Source> {
+): Promise<DeploySource> {
   const source =
     files !== undefined
       ? await readMessageFiles(files, exclude, signal)
@@ -130,7 +130,7 @@ async function readSource(
   throw refused("empty-source", `${fault}, so the site is left as it is. Check it, or turn on "Allow empty source".`);
 }
 
-function outcomeOf(source: Source, { uploads, deletions, unchanged }: Plan): Outcome {
+function outcomeOf(source: DeploySource, { uploads, deletions, unchanged }: Plan): Outcome {
   return {
     uploaded: uploads.sort(),
     deleted: deletions.sort(),

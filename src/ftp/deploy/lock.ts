@@ -13,7 +13,7 @@ import { isRefusal, succeeds } from "../remote/errors";
 import { ensureFolder } from "../remote/files";
 import { isAtOrBelow } from "../remote/paths";
 import { pause } from "../remote/server";
-import type { Session } from "../remote/session";
+import type { RemoteSession } from "../remote/session";
 import type { Run } from "./run";
 
 export const LOCK_NAME = ".labkit-lock";
@@ -93,7 +93,7 @@ class Lock {
     const deadline = performance.now() + PATIENCE_IN_LEASES * leaseMs;
     liveTokens.add(this.token);
     // A swap may be between its renames, when making our folder would put an empty site in its way.
-    const isFree = async (session: Session): Promise<boolean> =>
+    const isFree = async (session: RemoteSession): Promise<boolean> =>
       !(await this.hasRival(session, rivalFolder)) &&
       (this.firstSeen.size === 0 || !(await this.hasRival(session, folder)));
     while (!(await run.step(async (session) => (await isFree(session)) && this.claim(session)))) {
@@ -106,7 +106,7 @@ class Lock {
   }
 
   /** Renews the lease where that is due, and fails where another deploy has taken over. */
-  readonly confirm = async (session: Session): Promise<void> => {
+  readonly confirm = async (session: RemoteSession): Promise<void> => {
     if (performance.now() - this.lastBeat < this.place.leaseMs / BEATS_PER_LEASE) return;
     await (this.beating ??= this.beat(session).finally(() => (this.beating = undefined)));
   };
@@ -124,7 +124,7 @@ class Lock {
     return posix.join(this.place.folder, `${MACHINE}-${process.pid}-${this.token}-${beats}`);
   }
 
-  private async claim(session: Session): Promise<boolean> {
+  private async claim(session: RemoteSession): Promise<boolean> {
     const { folder, rivalFolder } = this.place;
     this.lastBeat = performance.now();
     await succeeds(session.makeFolder(folder));
@@ -135,7 +135,7 @@ class Lock {
     return false;
   }
 
-  private async withdraw(session: Session): Promise<void> {
+  private async withdraw(session: RemoteSession): Promise<void> {
     // A heartbeat whose reply was lost has left the next name.
     if (!(await succeeds(session.removeFolder(this.entry()))))
       await succeeds(session.removeFolder(this.entry(this.beats + 1)));
@@ -143,7 +143,7 @@ class Lock {
   }
 
   /** Whether a live contender has an entry in a lock folder. Removes the dead ones. */
-  private async hasRival(session: Session, folder: string | undefined): Promise<boolean> {
+  private async hasRival(session: RemoteSession, folder: string | undefined): Promise<boolean> {
     const listing = folder === undefined ? undefined : await session.list(folder);
     if (!folder || !listing) return false;
     let found = false;
@@ -158,7 +158,7 @@ class Lock {
     return found;
   }
 
-  private async beat(session: Session): Promise<void> {
+  private async beat(session: RemoteSession): Promise<void> {
     const start = performance.now();
     const next = this.entry(this.beats + 1);
     try {

@@ -16,7 +16,7 @@ import {
   writeWhole,
 } from "../remote/files";
 import { isInside } from "../remote/paths";
-import type { Session } from "../remote/session";
+import type { RemoteSession } from "../remote/session";
 
 const VERSION = 1;
 const MAX_BYTES = 250e6;
@@ -42,7 +42,7 @@ export class Manifest {
 }
 
 /** A folder to deploy to, and the place of its manifest. */
-export class Site {
+export class DeployTarget {
   readonly manifestPath: string;
 
   constructor(
@@ -114,7 +114,11 @@ export async function decodeManifest(bytes: Buffer): Promise<Manifest | undefine
 }
 
 /** An empty manifest where there is none to believe. This only reads. */
-export async function loadManifest(session: Session, site: Site, warn: (text: string) => void): Promise<Manifest> {
+export async function loadManifest(
+  session: RemoteSession,
+  site: DeployTarget,
+  warn: (text: string) => void,
+): Promise<Manifest> {
   const { manifestPath } = site;
   const inside = site.path(MANIFEST_NAME);
   const paths = [manifestPath, asidePath(manifestPath), temporaryPath(manifestPath), inside];
@@ -140,7 +144,7 @@ export async function loadManifest(session: Session, site: Site, warn: (text: st
   return manifest;
 }
 
-export async function saveManifest(session: Session, site: Site, manifest: Manifest): Promise<void> {
+export async function saveManifest(session: RemoteSession, site: DeployTarget, manifest: Manifest): Promise<void> {
   if (site.manifestDir) await ensureFolder(session, site.manifestDir);
   if (manifest.isUntidy) await settleAside(session, site.manifestPath);
   const wasUntidy = manifest.isUntidy;

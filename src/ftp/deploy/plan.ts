@@ -4,7 +4,7 @@ import { counted } from "../../base/format";
 import { pacer } from "../../base/pace";
 import type { Manifest } from "./manifest";
 import { refused } from "./run";
-import type { Source } from "./source";
+import type { DeploySource } from "./source";
 
 export interface Plan {
   uploads: string[];
@@ -20,7 +20,7 @@ export function folded(path: string): string {
 }
 
 /** @param spoiled paths whose copy on the server is not what the manifest says. */
-export async function makePlan(source: Source, manifest: Manifest, spoiled = new Set<string>()): Promise<Plan> {
+export async function makePlan(source: DeploySource, manifest: Manifest, spoiled = new Set<string>()): Promise<Plan> {
   const plan: Plan = { uploads: [], unchanged: [], deletions: [], newFolders: [], oldFolders: [] };
   const pause = pacer();
   for (const [path, { sha256 }] of source.files) {

@@ -1,10 +1,10 @@
 import { setMaxListeners } from "node:events";
 import { LabError } from "../../base/errors";
 import type { RemoteServer } from "../remote/server";
-import type { Session } from "../remote/session";
+import type { RemoteSession } from "../remote/session";
 import { Task } from "../task";
 
-export interface Progress {
+export interface DeployProgress {
   phase: "waiting" | "comparing" | "uploading" | "deleting" | "swapping";
   /** Files so far, and in all, while uploading or deleting. */
   done?: number;
@@ -25,7 +25,7 @@ export function refused(reason: Reason, message: string, details: object = {}): 
 /** What the steps of one deploy share. */
 export class Run extends Task {
   /** Awaited before each change to the site. It fails once the lock is lost. */
-  confirmLock: (session: Session) => Promise<void> = () => Promise.resolve();
+  confirmLock: (session: RemoteSession) => Promise<void> = () => Promise.resolve();
 
   /** Whether another deploy has held this one up. */
   hasWaited = false;
@@ -33,7 +33,7 @@ export class Run extends Task {
   constructor(
     server: RemoteServer,
     signal: AbortSignal,
-    readonly report: (progress: Progress) => void,
+    readonly report: (progress: DeployProgress) => void,
     readonly warnings: string[] = [],
   ) {
     super(server, signal);

@@ -25,7 +25,7 @@ export interface SourceFile {
   content: Uint8Array | string;
 }
 
-export interface Source {
+export interface DeploySource {
   /** A message brings a few files of the site; a folder is the whole site. */
   isMessage: boolean;
   files: Map<string, SourceFile>;
@@ -36,11 +36,11 @@ export interface Source {
   leavesOut(path: string, isFolder: boolean): boolean;
 }
 
-export function emptySource(): Source {
+export function emptySource(): DeploySource {
   return { isMessage: false, files: new Map(), folders: new Set(), skipped: [], leavesOut: () => false };
 }
 
-function excluder(patterns: string): Source["leavesOut"] {
+function excluder(patterns: string): DeploySource["leavesOut"] {
   const rules = ignore({ allowRelativePaths: true }).add(DEFAULT_EXCLUDES).add(patterns);
   return (name, isFolder) => OURS.test(name) || rules.ignores(isFolder ? `${name}/` : name);
 }
@@ -62,7 +62,11 @@ async function hashFile(file: string, signal?: AbortSignal): Promise<SourceFile>
 }
 
 /** Undefined where the folder does not exist. A folder or file that cannot be read is an error, never an absence. */
-export async function readFolder(folder: string, exclude = "", signal?: AbortSignal): Promise<Source | undefined> {
+export async function readFolder(
+  folder: string,
+  exclude = "",
+  signal?: AbortSignal,
+): Promise<DeploySource | undefined> {
   // Resolved once, so that a link to the current release may be turned to the next one meanwhile.
   const root = await fs.realpath(folder).catch((error: unknown) => {
     if (codeOf(error) !== "ENOENT") throw localError("read", folder, error);
@@ -116,7 +120,7 @@ export async function readFolder(folder: string, exclude = "", signal?: AbortSig
 }
 
 /** Takes `{path: content}`, with text or a Buffer for content. */
-export async function readMessageFiles(files: unknown, exclude = "", signal?: AbortSignal): Promise<Source> {
+export async function readMessageFiles(files: unknown, exclude = "", signal?: AbortSignal): Promise<DeploySource> {
   if (!isRecord(files)) {
     throw badInput(`msg.files must be an object such as {"index.html": "…"}, not ${describe(files)}.`);
   }

@@ -6,10 +6,10 @@ import { succeeds } from "../remote/errors";
 import { TEMPORARY_NAME } from "../remote/files";
 import { ancestorsOf, byDepth, isAtOrBelow, parentOf } from "../remote/paths";
 import type { Entry } from "../remote/session";
-import type { Manifest, Site } from "./manifest";
+import type { Manifest, DeployTarget } from "./manifest";
 import { folded, type Plan } from "./plan";
 import { refused, type Run } from "./run";
-import type { Source } from "./source";
+import type { DeploySource } from "./source";
 
 interface Folder {
   entries: Map<string, Entry>;
@@ -24,7 +24,7 @@ export class Survey {
 
   constructor(
     private readonly run: Run,
-    private readonly site: Site,
+    private readonly site: DeployTarget,
     /** The folders that should exist. */
     private readonly expected: ReadonlySet<string>,
   ) {}
@@ -89,8 +89,8 @@ export class Survey {
 /** The files and folders that the manifest takes for current, but that changed on the server. */
 export async function findSpoiled(
   run: Run,
-  site: Site,
-  source: Source,
+  site: DeployTarget,
+  source: DeploySource,
   manifest: Manifest,
   compareContent: boolean,
 ): Promise<Set<string>> {
@@ -124,7 +124,7 @@ export function neededFolders({ uploads, newFolders }: Plan): Set<string> {
  * The paths at which a file of ours becomes a folder, or a folder of ours a file.
  * Refuses the deploy where something is in the way that is not ours to remove.
  */
-export async function findBlockers(survey: Survey, plan: Plan, site: Site): Promise<string[]> {
+export async function findBlockers(survey: Survey, plan: Plan, site: DeployTarget): Promise<string[]> {
   const conflict = (path: string, what: string): Error =>
     refused("conflict", `${site.path(path)} on the server ${what}. Move it away, or exclude that path.`, {
       paths: [path],

@@ -16,11 +16,11 @@ import {
   writeWhole,
 } from "../remote/files";
 import { isInside } from "../remote/paths";
-import type { Entry, Session } from "../remote/session";
+import type { Entry, RemoteSession } from "../remote/session";
 import { carryOver, findDifferences } from "./carry";
-import { loadManifest, parseRow, Site } from "./manifest";
+import { loadManifest, parseRow, DeployTarget } from "./manifest";
 import { refused, type Run } from "./run";
-import { emptySource, type Source } from "./source";
+import { emptySource, type DeploySource } from "./source";
 import { Sync } from "./sync";
 
 const JOURNAL_VERSION = 1;
@@ -37,7 +37,7 @@ export function besidePath(folder: string, role: string): string {
 }
 
 /** Renames a version, and its manifest where that is kept outside. Safe to repeat. */
-async function move(session: Session, from: Site, to: Site): Promise<void> {
+async function move(session: RemoteSession, from: DeployTarget, to: DeployTarget): Promise<void> {
   if (from.manifestDir && (await statOne(session, from.manifestPath))) {
     await replaceFile(session, from.manifestPath, to.manifestPath);
   }
@@ -49,7 +49,7 @@ async function move(session: Session, from: Site, to: Site): Promise<void> {
 }
 
 /** Removes a folder that holds nothing but folders. Gives whether it is gone. */
-async function prune(session: Session, folder: string): Promise<boolean> {
+async function prune(session: RemoteSession, folder: string): Promise<boolean> {
   const entries = (await session.list(folder))?.entries ?? [];
   if (entries.some(({ name, type }) => type !== "folder" || !isInside(name))) return false;
   for (const { name } of entries) if (!(await prune(session, posix.join(folder, name)))) return false;
@@ -57,16 +57,16 @@ async function prune(session: Session, folder: string): Promise<boolean> {
 }
 
 export class Swap {
-  private readonly next: Site;
-  private readonly previous: Site;
-  private readonly spare: Site;
+  private readonly next: DeployTarget;
+  private readonly previous: DeployTarget;
+  private readonly spare: DeployTarget;
   private readonly journalPath: string;
 
   constructor(
     private readonly run: Run,
-    private readonly live: Site,
+    private readonly live: DeployTarget,
   ) {
-    const beside = (role: string): Site => new Site(besidePath(live.folder, role), live.manifestDir);
+    const beside = (role: string): DeployTarget => new DeployTarget(besidePath(live.folder, role), live.manifestDir);
     [this.next, this.previous, this.spare] = ["next", "previous", "spare"].map(beside);
     this.journalPath = besidePath(live.folder, "journal");
   }
@@ -91,7 +91,7 @@ export class Swap {
   }
 
   /** @param dropped the files and folders of the live version that the source no longer has. */
-  async deploy(source: Source, dropped: string[]): Promise<void> {
+  async deploy(source: DeploySource, dropped: string[]): Promise<void> {
     const { run, live, next } = this;
     const current = await this.liveEntry();
     await (await Sync.compare(run, next, { ...source, leavesOut: () => false }, "listing")).apply();
@@ -173,7 +173,7 @@ export class Swap {
   }
 
   /** The two renames, from wherever an earlier try stopped. */
-  private async turn(session: Session, incoming: Site): Promise<void> {
+  private async turn(session: RemoteSession, incoming: DeployTarget): Promise<void> {
     const { live, previous } = this;
     await this.run.confirmLock(session);
     if (!(await session.isFolder(incoming.folder))) return;
@@ -185,7 +185,7 @@ export class Swap {
     await move(session, incoming, live);
   }
 
-  private async turnBack(session: Session): Promise<void> {
+  private async turnBack(session: RemoteSession): Promise<void> {
     const { live, previous } = this;
     const [hasLive, hasPrevious] = [await session.isFolder(live.folder), await session.isFolder(previous.folder)];
     // Where only the live folder exists, its manifest may have gone ahead.
@@ -194,14 +194,14 @@ export class Swap {
     await this.restoreSpare(session);
   }
 
-  private async restoreSpare(session: Session): Promise<void> {
+  private async restoreSpare(session: RemoteSession): Promise<void> {
     if (!(await session.isFolder(this.spare.folder))) return;
     if (await session.isFolder(this.previous.folder)) await this.setAside(session, this.spare);
     else await move(session, this.spare, this.previous);
   }
 
   /** Deletes what deploys put in a version. Anything else in it is kept. */
-  private async discard(version: Site): Promise<void> {
+  private async discard(version: DeployTarget): Promise<void> {
     const { run } = this;
     if (!(await run.step((session) => session.isFolder(version.folder)))) return;
     const sync = await Sync.compare(run, version, emptySource());
@@ -213,13 +213,13 @@ export class Swap {
     });
   }
 
-  private async setAside(session: Session, { folder }: Site): Promise<void> {
+  private async setAside(session: RemoteSession, { folder }: DeployTarget): Promise<void> {
     const kept = besidePath(this.live.folder, `kept-${new Date().toISOString().replace(/\D/g, "")}`);
     await session.rename(folder, kept);
     this.run.warnings.push(`${kept} holds files that no deploy put there. Delete it once you are sure of them.`);
   }
 
-  private async readJournal(session: Session): Promise<Journal | undefined> {
+  private async readJournal(session: RemoteSession): Promise<Journal | undefined> {
     const facts = await statOne(session, this.journalPath);
     if (!facts) return undefined;
     const bytes = await readWhole(session, this.journalPath, facts.size, MAX_JOURNAL_BYTES);

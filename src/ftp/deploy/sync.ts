@@ -11,11 +11,11 @@ import {
   temporaryPath,
 } from "../remote/files";
 import { ancestorsOf, byDepth, parentOf } from "../remote/paths";
-import type { Session } from "../remote/session";
-import { loadManifest, type Manifest, saveManifest, type Site } from "./manifest";
+import type { RemoteSession } from "../remote/session";
+import { loadManifest, type Manifest, saveManifest, type DeployTarget } from "./manifest";
 import { changesNothing, folded, inStages, makePlan, type Plan } from "./plan";
 import type { Run } from "./run";
-import type { Source, SourceFile } from "./source";
+import type { DeploySource, SourceFile } from "./source";
 import { findBlockers, findSpoiled, isBlockedBy, neededFolders, Survey } from "./survey";
 import { LARGE_FILE_BYTES, uploadFile } from "./upload";
 
@@ -32,15 +32,15 @@ export class Sync {
 
   private constructor(
     private readonly run: Run,
-    private readonly site: Site,
-    readonly source: Source,
+    private readonly site: DeployTarget,
+    readonly source: DeploySource,
     private readonly survey: Survey,
     readonly manifest: Manifest,
     readonly plan: Plan,
   ) {}
 
   /** Finds what differs. This only reads. */
-  static async compare(run: Run, site: Site, source: Source, verify: Verify = "none"): Promise<Sync> {
+  static async compare(run: Run, site: DeployTarget, source: DeploySource, verify: Verify = "none"): Promise<Sync> {
     const manifest = await run.step((session) => loadManifest(session, site, (text) => run.warnings.push(text)));
     const survey = new Survey(
       run,
@@ -95,7 +95,7 @@ export class Sync {
     await run.step((session) => this.save(session));
   }
 
-  private async save(session: Session): Promise<void> {
+  private async save(session: RemoteSession): Promise<void> {
     await this.run.confirmLock(session);
     await saveManifest(session, this.site, this.manifest);
   }

@@ -5,7 +5,7 @@ import { codeOf, LabError } from "../../base/errors";
 import { localError, readRange, sha256Of } from "../local";
 import { isTemporary } from "../remote/errors";
 import {
-  type Content,
+  type UploadContent,
   contentOf,
   keepMode,
   replaceFile,
@@ -14,7 +14,7 @@ import {
   writeChecked,
 } from "../remote/files";
 import { pause } from "../remote/server";
-import type { Entry, Session } from "../remote/session";
+import type { Entry, RemoteSession } from "../remote/session";
 import type { Recorded } from "./manifest";
 import type { Run } from "./run";
 import type { SourceFile } from "./source";
@@ -44,7 +44,7 @@ async function readSettled(file: string, planned: string, signal: AbortSignal): 
 }
 
 /** Fails at its end unless the bytes are those that were planned. */
-function streamed(file: string, { size, sha256 }: SourceFile, onBytes: (count: number) => void): Content {
+function streamed(file: string, { size, sha256 }: SourceFile, onBytes: (count: number) => void): UploadContent {
   return {
     size,
     async *from(offset) {
@@ -83,7 +83,7 @@ export async function uploadFile(
   const temporary = temporaryPath(path, file.sha256);
   let tries = 0;
   let resume = isLarge;
-  const publish = async (session: Session): Promise<Recorded> => {
+  const publish = async (session: RemoteSession): Promise<Recorded> => {
     if (tries++ > 0) await settleAside(session, path);
     const { size, modified } = await writeChecked(session, temporary, content, {
       resume,

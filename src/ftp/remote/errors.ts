@@ -1,5 +1,5 @@
 import { codeOf, LabError, messageOf, shorten } from "../../base/errors";
-import type { Endpoint, Reply } from "./session";
+import type { Endpoint, FtpReply } from "./session";
 
 /** A failure of the server or of the way there. A temporary one may pass on another try. */
 export class RemoteError extends LabError {
@@ -33,7 +33,7 @@ export function connectionError({ host, port }: Endpoint, cause: unknown): LabEr
   });
 }
 
-export function quoted({ message }: Reply): string {
+export function quoted({ message }: FtpReply): string {
   return `"${shorten(message.replace(/\s+/g, " ").trim(), 300)}"`;
 }
 
@@ -45,7 +45,7 @@ function cureFor(replyCode: number): string {
 }
 
 /** @param action completes "The server refused to". */
-export function refusal(action: string, reply: Reply): RemoteError {
+export function ftpRefusal(action: string, reply: FtpReply): RemoteError {
   // ProFTPD forbids appending and resuming with a code that invites another try.
   const code = /not permitted/i.test(reply.message) ? 500 : reply.code;
   return new RemoteError("LAB_FTP_REFUSED", `The server refused to ${action}: ${quoted(reply)}. ${cureFor(code)}`, {

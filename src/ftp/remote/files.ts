@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { overLimit } from "../../base/errors";
 import { formatBytes } from "../../base/format";
 import { incompleteListing, isRefusal, notFound, succeeds, wrongSize } from "./errors";
-import type { Chunks, Entry, FileFacts, Session, StatOptions } from "./session";
+import type { Chunks, Entry, FileFacts, RemoteSession, StatOptions } from "./session";
 
 const USUAL_MODE = 0o644;
 
@@ -26,16 +26,16 @@ export function asidePath(path: string): string {
   return hiddenSibling(path, "", "old");
 }
 
-export async function statOne(session: Session, path: string): Promise<FileFacts | undefined> {
+export async function statOne(session: RemoteSession, path: string): Promise<FileFacts | undefined> {
   return (await session.stat([path]))[0];
 }
 
-export async function exists(session: Session, path: string): Promise<boolean> {
+export async function exists(session: RemoteSession, path: string): Promise<boolean> {
   return (await statOne(session, path)) !== undefined || session.isFolder(path);
 }
 
 /** Every entry of a folder. An incomplete list is an error, never an answer. */
-export async function listAll(session: Session, folder: string, exactTimes = false): Promise<Entry[]> {
+export async function listAll(session: RemoteSession, folder: string, exactTimes = false): Promise<Entry[]> {
   const listing = await session.list(folder, { exactTimes });
   if (!listing) throw notFound("folder", folder);
   if (!listing.complete) throw incompleteListing(folder);
@@ -43,7 +43,7 @@ export async function listAll(session: Session, folder: string, exactTimes = fal
 }
 
 /** Makes a folder and those above it, unless it is there. */
-export async function ensureFolder(session: Session, path: string): Promise<void> {
+export async function ensureFolder(session: RemoteSession, path: string): Promise<void> {
   if ((await succeeds(session.makeFolder(path))) || (await session.isFolder(path))) return;
   const parent = posix.dirname(path);
   if (parent !== path && !(await session.isFolder(parent))) await ensureFolder(session, parent);
@@ -51,7 +51,7 @@ export async function ensureFolder(session: Session, path: string): Promise<void
 }
 
 /** Deletes a file. One that is already gone is no failure. */
-export async function removeIfPresent(session: Session, path: string): Promise<void> {
+export async function removeIfPresent(session: RemoteSession, path: string): Promise<void> {
   try {
     await session.remove(path);
   } catch (error) {
@@ -60,13 +60,13 @@ export async function removeIfPresent(session: Session, path: string): Promise<v
 }
 
 /** Looks first, since a few servers remove a folder with all that it holds. Gives whether the folder is gone. */
-export async function removeFolderIfEmpty(session: Session, path: string): Promise<boolean> {
+export async function removeFolderIfEmpty(session: RemoteSession, path: string): Promise<boolean> {
   const listing = await session.list(path);
   return !listing || (listing.complete && listing.entries.length === 0 && succeeds(session.removeFolder(path)));
 }
 
 /** The content of a file whose size the server has told. */
-export async function readWhole(session: Session, path: string, size: number, maxBytes: number): Promise<Buffer> {
+export async function readWhole(session: RemoteSession, path: string, size: number, maxBytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   const checkLimit = (count: number): void => {
@@ -82,7 +82,7 @@ export async function readWhole(session: Session, path: string, size: number, ma
 }
 
 /** How much of an unfinished upload can stay. */
-async function resumableBytes(session: Session, path: string, size: number): Promise<number> {
+async function resumableBytes(session: RemoteSession, path: string, size: number): Promise<number> {
   const offset = (await statOne(session, path))?.size ?? 0;
   if (offset === 0 || offset > size) return 0;
   // Some servers empty the file when asked to write at an offset, which would give the right size and a hole.
@@ -90,21 +90,21 @@ async function resumableBytes(session: Session, path: string, size: number): Pro
   return (await statOne(session, path))?.size === offset ? offset : 0;
 }
 
-export interface Content {
+export interface UploadContent {
   size: number;
   /** The bytes from an offset on. */
   from(offset: number): Chunks;
 }
 
-export function contentOf(bytes: Uint8Array): Content {
+export function contentOf(bytes: Uint8Array): UploadContent {
   return { size: bytes.length, from: (offset) => [bytes.subarray(offset)] };
 }
 
 /** Uploads, and checks that all of it arrived. With `resume`, what `path` holds is taken for the start of it. */
 export async function writeChecked(
-  session: Session,
+  session: RemoteSession,
   path: string,
-  content: Content,
+  content: UploadContent,
   { resume, beforeTransfer }: StatOptions & { resume?: boolean } = {},
 ): Promise<FileFacts> {
   const offset = resume ? await resumableBytes(session, path, content.size) : 0;
@@ -115,15 +115,15 @@ export async function writeChecked(
 }
 
 /** Gives an upload the permissions of the file that it replaces, which a script or a secret must keep. */
-export async function keepMode(session: Session, temporary: string, old: Entry | undefined): Promise<void> {
+export async function keepMode(session: RemoteSession, temporary: string, old: Entry | undefined): Promise<void> {
   const mode = old?.type === "file" ? old.mode : undefined;
   if (mode !== undefined && mode !== USUAL_MODE) await succeeds(session.setMode(temporary, mode));
 }
 
-const neverReplacing = new WeakSet<Session>();
+const neverReplacing = new WeakSet<RemoteSession>();
 
 /** Tries whether the server renames one file over another, on two of our own. */
-async function canReplace(session: Session, ours: string, scratch: string): Promise<boolean> {
+async function canReplace(session: RemoteSession, ours: string, scratch: string): Promise<boolean> {
   if (neverReplacing.has(session)) return false;
   await session.write(scratch, []);
   const can = await succeeds(session.rename(ours, scratch));
@@ -133,7 +133,7 @@ async function canReplace(session: Session, ours: string, scratch: string): Prom
 }
 
 /** Renames a finished upload over the live file, which is never deleted before its replacement is in place. */
-export async function replaceFile(session: Session, temporary: string, path: string): Promise<void> {
+export async function replaceFile(session: RemoteSession, temporary: string, path: string): Promise<void> {
   try {
     await session.rename(temporary, path);
   } catch (error) {
@@ -154,13 +154,13 @@ export async function replaceFile(session: Session, temporary: string, path: str
 }
 
 /** Undoes a `replaceFile` that was cut off with the old file set aside. */
-export async function settleAside(session: Session, path: string): Promise<void> {
+export async function settleAside(session: RemoteSession, path: string): Promise<void> {
   const [aside, live] = await session.stat([asidePath(path), path]);
   if (aside) await (live ? session.remove(asidePath(path)) : session.rename(asidePath(path), path));
 }
 
 /** Writes a small file so that it is always whole. */
-export async function writeWhole(session: Session, path: string, bytes: Uint8Array): Promise<void> {
+export async function writeWhole(session: RemoteSession, path: string, bytes: Uint8Array): Promise<void> {
   await writeChecked(session, temporaryPath(path), contentOf(bytes));
   await replaceFile(session, temporaryPath(path), path);
 }

@@ -4,8 +4,8 @@ import tls from "node:tls";
 import { FTPContext, FTPError } from "basic-ftp";
 import iconv from "iconv-lite";
 import { badInput } from "../../base/errors";
-import { connectionError, refusal } from "./errors";
-import type { Endpoint, Reply } from "./session";
+import { connectionError, ftpRefusal } from "./errors";
+import type { Endpoint, FtpReply } from "./session";
 import { handshake, tlsOptionsFor } from "./trust";
 
 const MASK = "********";
@@ -49,7 +49,7 @@ export class Control extends FTPContext {
   }
 
   /** Resolves with the server's greeting. */
-  async connect(): Promise<Reply> {
+  async connect(): Promise<FtpReply> {
     const { host, port, protocol } = this.endpoint;
     const socket = new net.Socket().setNoDelay().setKeepAlive(true, KEEP_ALIVE_MS);
     this.socket = socket;
@@ -84,12 +84,12 @@ export class Control extends FTPContext {
   }
 
   /** The final reply to a command, whatever its code. */
-  async ask(command: string): Promise<Reply> {
+  async ask(command: string): Promise<FtpReply> {
     return (await this.inTime(this.exchange([command])))[0];
   }
 
   /** Sends commands that are safe whatever the earlier ones answer, in one round trip where the server can. */
-  async askAll(commands: string[]): Promise<Reply[]> {
+  async askAll(commands: string[]): Promise<FtpReply[]> {
     if (!this.profile.pipelining) {
       const replies = [];
       for (const command of commands) replies.push(await this.ask(command));
@@ -99,16 +99,16 @@ export class Control extends FTPContext {
   }
 
   /** @param action completes "The server refused to". */
-  async demand(command: string, action: string): Promise<Reply> {
+  async demand(command: string, action: string): Promise<FtpReply> {
     const reply = await this.ask(command);
-    if (reply.code >= 400) throw refusal(action, reply);
+    if (reply.code >= 400) throw ftpRefusal(action, reply);
     return reply;
   }
 
   /** Collects final replies, with no deadline. `onPreliminary` hears of each 1xx reply. */
-  exchange(commands: string[], count = commands.length, onPreliminary?: () => void): Promise<Reply[]> {
+  exchange(commands: string[], count = commands.length, onPreliminary?: () => void): Promise<FtpReply[]> {
     const bytes = Buffer.concat(commands.map((command) => this.encode(command)));
-    const replies: Reply[] = [];
+    const replies: FtpReply[] = [];
     const collected = this.handle(undefined, (response, task) => {
       if (response instanceof Error && !(response instanceof FTPError)) {
         return task.reject(this.signal.reason as Error);
@@ -116,10 +116,10 @@ export class Control extends FTPContext {
       const reply = { code: response.code, message: this.decode(Buffer.from(response.message, "latin1")) };
       if (commands.some(isSecret)) reply.message = this.masked(reply.message);
       this.endpoint.log?.(`< ${reply.message}`);
-      if (reply.code === 421) this.closeWithError(refusal("go on", reply));
+      if (reply.code === 421) this.closeWithError(ftpRefusal("go on", reply));
       else if (reply.code < 200) onPreliminary?.();
       else if (replies.push(reply) === count) task.resolve(replies);
-    }) as Promise<Reply[]>;
+    }) as Promise<FtpReply[]>;
     for (const command of commands)
       this.endpoint.log?.(`> ${isSecret(command) ? command.slice(0, 5) + MASK : command}`);
     if (!this.signal.aborted && bytes.length > 0) this.socket.write(bytes);

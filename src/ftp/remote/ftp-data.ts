@@ -5,9 +5,9 @@ import net from "node:net";
 import { finished } from "node:stream/promises";
 import tls from "node:tls";
 import { LabError } from "../../base/errors";
-import { connectionError, quoted, refusal } from "./errors";
+import { connectionError, quoted, ftpRefusal } from "./errors";
 import type { Control } from "./ftp-control";
-import type { Chunks, Reply, Sink } from "./session";
+import type { Chunks, FtpReply, Sink } from "./session";
 import { handshake } from "./trust";
 
 const SLICE_BYTES = 64 * 1024;
@@ -23,7 +23,7 @@ export function parsePassivePort(message: string): number | undefined {
 }
 
 /** Starts the data connection that a reply to EPSV or PASV invites. */
-export function connectPassive(control: Control, reply: Reply): net.Socket | undefined {
+export function connectPassive(control: Control, reply: FtpReply): net.Socket | undefined {
   const port = reply.code < 300 && parsePassivePort(reply.message);
   if (!port) return undefined;
   return net.connect({ host: control.socket.remoteAddress, port, noDelay: true }).on("error", () => undefined);
@@ -41,7 +41,7 @@ export interface Transfer {
 }
 
 /** Runs one transfer, and resolves with the server's closing reply. */
-export async function transfer(control: Control, request: Transfer): Promise<Reply> {
+export async function transfer(control: Control, request: Transfer): Promise<FtpReply> {
   const channel = new DataChannel(control);
   try {
     return await channel.run(request);
@@ -69,7 +69,7 @@ class DataChannel {
     for (const socket of this.sockets) socket.destroy();
   };
 
-  async run({ command, action, offset, data, early }: Transfer): Promise<Reply> {
+  async run({ command, action, offset, data, early }: Transfer): Promise<FtpReply> {
     const { control } = this;
     const { arrival } = await (control.endpoint.active ? this.listen() : this.dial(early));
     if (offset) await control.demand(`REST ${offset}`, "resume a transfer");
@@ -102,7 +102,7 @@ class DataChannel {
     if (reply.code >= 300) {
       // Some servers answer a broken transfer twice, and the second reply would be taken for the next command's.
       if (hasBegun) control.close();
-      throw refusal(action, reply);
+      throw ftpRefusal(action, reply);
     }
     begin();
     const fault = await moved;
@@ -125,7 +125,7 @@ class DataChannel {
     if (!socket) {
       let reply = await control.ask(verb);
       if (reply.code >= 500) reply = await control.ask((verb = profile.passiveVerb = OTHER_VERB[verb]));
-      if (reply.code >= 400) throw refusal("open a data connection", reply);
+      if (reply.code >= 400) throw ftpRefusal("open a data connection", reply);
       socket = connectPassive(control, reply);
       if (!socket) throw connectionError(control.endpoint, new Error(`it named no data port in ${quoted(reply)}`));
     }

@@ -1,12 +1,12 @@
-import { quoted, refusal, RemoteError } from "./errors";
+import { quoted, ftpRefusal, RemoteError } from "./errors";
 import type { Control } from "./ftp-control";
-import type { Login, Reply } from "./session";
+import type { Login, FtpReply } from "./session";
 
 /** ProFTPD and others word a full house as a refused login. */
 const TOO_MANY = /(too many|maximum( number of)?( \d+)?) (\w+ )?(connections|clients|users|sessions)/i;
 
-function insecure(what: string, reply: Reply): RemoteError {
-  if (reply.code < 500 && reply.code >= 400) return refusal(`encrypt ${what}`, reply);
+function insecure(what: string, reply: FtpReply): RemoteError {
+  if (reply.code < 500 && reply.code >= 400) return ftpRefusal(`encrypt ${what}`, reply);
   const cure = "Nothing is sent in the clear: use SFTP, or choose plain FTP if you accept that.";
   return new RemoteError("LAB_FTP_INSECURE", `The server does not encrypt ${what}: ${quoted(reply)}. ${cure}`, {
     temporary: false,
@@ -47,7 +47,7 @@ export async function logIn(control: Control): Promise<{ home: string; hasMlsd: 
   const login = await control.endpoint.login();
   control.signal.throwIfAborted();
   const greeting = await control.connect();
-  if (greeting.code >= 400) throw refusal("let us in", greeting);
+  if (greeting.code >= 400) throw ftpRefusal("let us in", greeting);
   if (protocol === "ftps") {
     const reply = await control.ask("AUTH TLS");
     if (reply.code !== 234) throw insecure("the connection", reply);
@@ -65,7 +65,7 @@ export async function logIn(control: Control): Promise<{ home: string; hasMlsd: 
   const [folder, features, binary] = replies;
   const last = replies[replies.length - 1];
   if (protection.length > 0 && last.code >= 300) throw insecure("the files", last);
-  if (binary.code >= 400) throw refusal("use binary mode", binary);
+  if (binary.code >= 400) throw ftpRefusal("use binary mode", binary);
   return {
     home: (folder.code === 257 && parseFolderReply(folder.message)) || ".",
     hasMlsd: /^(211-)? ?MLS[TD]\b/im.test(features.message),

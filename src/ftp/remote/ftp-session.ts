@@ -2,12 +2,21 @@ import type { Socket } from "node:net";
 import { posix } from "node:path";
 import { overLimit } from "../../base/errors";
 import { formatBytes } from "../../base/format";
-import { incompleteListing, isTemporary, refusal, unlessRefused } from "./errors";
+import { incompleteListing, isTemporary, ftpRefusal, unlessRefused } from "./errors";
 import { Control, type FtpProfile } from "./ftp-control";
 import { connectPassive, type Transfer, transfer } from "./ftp-data";
 import { parseListing, parseTimestamp } from "./ftp-listing";
 import { logIn } from "./ftp-login";
-import type { Chunks, FileFacts, Listing, Reply, Session, Sink, StatOptions, TransferOptions } from "./session";
+import type {
+  Chunks,
+  FileFacts,
+  Listing,
+  FtpReply,
+  RemoteSession,
+  Sink,
+  StatOptions,
+  TransferOptions,
+} from "./session";
 
 const MAX_LISTING_BYTES = 100e6;
 /** Servers give up on a data connection that is not used, some with a reply that nobody asked for. */
@@ -18,7 +27,7 @@ interface Lines {
   truncated: boolean;
 }
 
-export class FtpSession implements Session {
+export class FtpSession implements RemoteSession {
   home = ".";
   private hasMlsd = false;
   private isTransferring = false;
@@ -85,7 +94,7 @@ export class FtpSession implements Session {
       if (size.code === 213) facts.push({ size: parseInt(size.message.slice(4), 10) || 0, modified });
       else if (size.code === 500 || size.code === 502) facts.push(await this.statByListing(path, modified));
       else if (size.code >= 500 || size.code === 450) facts.push(undefined);
-      else throw refusal(`give the size of ${path}`, size);
+      else throw ftpRefusal(`give the size of ${path}`, size);
     }
     return facts;
   }
@@ -119,7 +128,7 @@ export class FtpSession implements Session {
     await this.control.demand(`SITE CHMOD ${mode.toString(8).padStart(3, "0")} ${path}`, `set the mode of ${path}`);
   }
 
-  async command(line: string): Promise<Reply> {
+  async command(line: string): Promise<FtpReply> {
     if (this.isAway) await this.goHome();
     return this.control.demand(line, `run ${line.split(" ")[0]}`);
   }
@@ -140,7 +149,7 @@ export class FtpSession implements Session {
   private async within<T>(folder: string, work: () => Promise<T>): Promise<T | undefined> {
     const reply = await this.control.ask(`CWD ${folder}`);
     if (reply.code >= 500 || reply.code === 450) return undefined;
-    if (reply.code >= 400) throw refusal(`open the folder ${folder}`, reply);
+    if (reply.code >= 400) throw ftpRefusal(`open the folder ${folder}`, reply);
     this.isAway = true;
     try {
       return await work();
@@ -159,12 +168,12 @@ export class FtpSession implements Session {
   /** Some servers neither remove nor rename the folder in which the session stands. */
   private async fromHome(commands: string[], action: string): Promise<void> {
     const replies = await this.control.askAll(this.isAway ? [`CWD ${this.home}`, ...commands] : commands);
-    if (this.isAway) this.isAway = (replies.shift() as Reply).code >= 400;
+    if (this.isAway) this.isAway = (replies.shift() as FtpReply).code >= 400;
     const refused = replies.find(({ code }) => code >= 400);
-    if (refused) throw refusal(action, refused);
+    if (refused) throw ftpRefusal(action, refused);
   }
 
-  private async transfer(request: Transfer, text = false): Promise<Reply> {
+  private async transfer(request: Transfer, text = false): Promise<FtpReply> {
     if (text) await this.control.demand("TYPE A", "use text mode");
     this.isTransferring = true;
     const early = this.early?.socket;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isTemporary } from "./errors";
 import { FtpProfile } from "./ftp-control";
 import { FtpSession } from "./ftp-session";
-import type { Endpoint, Session } from "./session";
+import type { Endpoint, RemoteSession } from "./session";
 
 /** Long enough to carry a connection from one job of a busy flow to the next, and below servers' own limits. */
 const IDLE_MS = 75_000;
@@ -18,15 +18,15 @@ export interface RunOptions {
 }
 
 interface Waiter {
-  resolve(session: Session): void;
+  resolve(session: RemoteSession): void;
   reject(error: unknown): void;
 }
 
 /** A pool of connections to one server, which retries what may pass. */
 export class RemoteServer {
   private readonly profile: FtpProfile;
-  private readonly idle = new Map<Session, NodeJS.Timeout>();
-  private readonly busy = new Set<Session>();
+  private readonly idle = new Map<RemoteSession, NodeJS.Timeout>();
+  private readonly busy = new Set<RemoteSession>();
   private readonly opening = new Set<AbortController>();
   private readonly waiters = new Set<Waiter>();
   private limit = { connections: Infinity, until: 0 };
@@ -41,9 +41,9 @@ export class RemoteServer {
   }
 
   /** Lends `work` a session. After a temporary fault it runs again, so it must be safe to repeat. */
-  async run<T>(work: (session: Session) => Promise<T>, { signal, once = false }: RunOptions = {}): Promise<T> {
+  async run<T>(work: (session: RemoteSession) => Promise<T>, { signal, once = false }: RunOptions = {}): Promise<T> {
     for (let attempt = 0; ; attempt++) {
-      let session: Session | undefined;
+      let session: RemoteSession | undefined;
       let hasBegun = false;
       const abort = (): void => session?.close();
       signal?.addEventListener("abort", abort);
@@ -80,10 +80,10 @@ export class RemoteServer {
     for (const session of this.idle.keys()) this.takeIdle(session).close();
   }
 
-  private acquire(signal?: AbortSignal): Promise<Session> {
+  private acquire(signal?: AbortSignal): Promise<RemoteSession> {
     signal?.throwIfAborted();
     let leave: () => void;
-    return new Promise<Session>((resolve, reject) => {
+    return new Promise<RemoteSession>((resolve, reject) => {
       const waiter = { resolve, reject };
       leave = (): void => {
         this.waiters.delete(waiter);
@@ -96,14 +96,14 @@ export class RemoteServer {
     }).finally(() => signal?.removeEventListener("abort", leave));
   }
 
-  private release(session: Session): void {
+  private release(session: RemoteSession): void {
     this.busy.delete(session);
     const expire = (): void => this.takeIdle(session).close();
     this.idle.set(session, setTimeout(expire, this.isClosed ? 0 : IDLE_MS).unref());
     this.serve();
   }
 
-  private takeIdle(session: Session): Session {
+  private takeIdle(session: RemoteSession): RemoteSession {
     clearTimeout(this.idle.get(session));
     this.idle.delete(session);
     return session;
@@ -135,7 +135,7 @@ export class RemoteServer {
   private async open(): Promise<void> {
     const attempt = new AbortController();
     this.opening.add(attempt);
-    let session: (Session & { open(): Promise<void> }) | undefined;
+    let session: (RemoteSession & { open(): Promise<void> }) | undefined;
     try {
       session = await this.createSession();
       attempt.signal.throwIfAborted();
@@ -162,7 +162,7 @@ export class RemoteServer {
     }
   }
 
-  private async createSession(): Promise<Session & { open(): Promise<void> }> {
+  private async createSession(): Promise<RemoteSession & { open(): Promise<void> }> {
     if (this.endpoint.protocol !== "sftp") return new FtpSession(this.profile);
     // ssh2 is slow to load, and most servers never need it.
     const { SftpSession } = await import("./sftp-session.js");

@@ -50,7 +50,7 @@ export type FileFacts = Pick<Entry, "size" | "modified">;
 export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 export type Sink = (chunk: Buffer) => unknown;
 
-export interface Reply {
+export interface FtpReply {
   code: number;
   message: string;
 }
@@ -69,7 +69,7 @@ export interface StatOptions {
 }
 
 /** One logged-in connection, for one call at a time. It closes itself when a fault leaves its state in doubt. */
-export interface Session {
+export interface RemoteSession {
   /** The folder in which the login starts. Relative paths start there. */
   readonly home: string;
   readonly isOpen: boolean;
@@ -89,7 +89,7 @@ export interface Session {
   makeFolder(path: string): Promise<void>;
   removeFolder(path: string): Promise<void>;
   setMode(path: string, mode: number): Promise<void>;
-  command(line: string): Promise<Reply>;
+  command(line: string): Promise<FtpReply>;
   /** Fails where the connection has died unnoticed. */
   ping(): Promise<void>;
   /** Also aborts the call under way. */

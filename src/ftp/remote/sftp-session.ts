@@ -1,7 +1,17 @@
 import { Client, type ConnectConfig, type ServerHostKeyAlgorithm, type SFTPWrapper, type Stats } from "ssh2";
 import { badSetting, messageOf } from "../../base/errors";
 import { connectionError, RemoteError, unlessRefused } from "./errors";
-import type { Chunks, Endpoint, Entry, FileFacts, Listing, Reply, Session, Sink, TransferOptions } from "./session";
+import type {
+  Chunks,
+  Endpoint,
+  Entry,
+  FileFacts,
+  Listing,
+  FtpReply,
+  RemoteSession,
+  Sink,
+  TransferOptions,
+} from "./session";
 import { hostKeyError, type KnownKey, knownHostKeys } from "./trust";
 
 /** The largest packet that every server takes. */
@@ -26,7 +36,7 @@ function preferring(known: KnownKey[]): ConnectConfig["algorithms"] {
   return { serverHostKey: { remove: types, prepend: types, append: [] } };
 }
 
-export class SftpSession implements Session {
+export class SftpSession implements RemoteSession {
   home = ".";
   private readonly client = new Client();
   private sftp!: SFTPWrapper;
@@ -162,7 +172,7 @@ export class SftpSession implements Session {
     return this.call(`set the mode of ${path}`, (done) => this.sftp.chmod(path, mode, done));
   }
 
-  command(): Promise<Reply> {
+  command(): Promise<FtpReply> {
     return Promise.reject(badSetting("SFTP has no raw commands. Choose another operation, or an FTP server."));
   }
 

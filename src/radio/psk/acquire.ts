@@ -1,5 +1,5 @@
 // Decides whether a hump in the spectrum is a PSK signal, and finds its exact carrier and timing.
-import { Receiver, type Signal, type Source } from "./receiver";
+import { Receiver, type DetectedSignal, type ReceiverInput } from "./receiver";
 import { type Lock, MatchedFilter } from "./sampler";
 
 const TURN = 2 * Math.PI;
@@ -23,7 +23,7 @@ const MIN_ZEROS = 10;
 /** This many reversals in a row are a preamble. */
 const PREAMBLE_MASK = 0xffff;
 
-export interface Acquired extends Signal {
+export interface Acquired extends DetectedSignal {
   /** Whether the signal was idling, as at the start of a transmission. */
   hasPreamble: boolean;
 }
@@ -89,7 +89,7 @@ function findLine(filter: MatchedFilter, symbolSamples: number, phases: number, 
   return line;
 }
 
-function decodeOnTrial(source: Source, guess: Signal, from: number): Trial {
+function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: number): Trial {
   const receiver = new Receiver(source, guess, from);
   const { detector } = receiver;
   let [fit, evidence, mostEvidence, zeros, hasPreamble] = [0, 0, 0, 0, false];
@@ -109,7 +109,7 @@ function decodeOnTrial(source: Source, guess: Signal, from: number): Trial {
  * Looks for a signal near a frequency in the newest audio, back to the position `notBefore` at most.
  * The line leaves the carrier open by a half or a quarter of the symbol rate, so each choice is decoded on trial.
  */
-export function acquire(source: Source, nearHz: number, notBefore: number): Acquired | undefined {
+export function acquire(source: ReceiverInput, nearHz: number, notBefore: number): Acquired | undefined {
   const { history, symbolSamples, sampleRateHz, keying } = source;
   const from = Math.max(notBefore, history.end - (MAX_SYMBOLS + 3) * symbolSamples);
   const count = Math.floor((history.end - from) / symbolSamples) - 3;

@@ -2,7 +2,7 @@
 import { nextPowerOfTwo } from "../../signal/fft";
 import { SpectrumFrames } from "../../signal/spectrum/frames";
 import type { AudioHistory } from "./audio-history";
-import type { Source } from "./receiver";
+import type { ReceiverInput } from "./receiver";
 
 const FRAME_SYMBOLS = 8;
 const HOP_SYMBOLS = 4;
@@ -48,7 +48,7 @@ export class BandScope {
   private frameCount = 0;
   private readUntil = 0;
 
-  constructor({ history, sampleRateHz, symbolSamples, keying }: Source) {
+  constructor({ history, sampleRateHz, symbolSamples, keying }: ReceiverInput) {
     this.history = history;
     const size = nextPowerOfTwo(Math.floor(FRAME_SYMBOLS * symbolSamples));
     this.frames = new SpectrumFrames({ size, hop: Math.round(HOP_SYMBOLS * symbolSamples) });

@@ -7,9 +7,9 @@ import { acquire, type Acquired } from "./acquire";
 import { BandScope, type Hump, MIN_SPACING } from "./band";
 import { checkCarrier, keyingOf, type ModeOptions } from "./modes";
 import { OpenChannel } from "./open-channel";
-import type { Source } from "./receiver";
+import type { ReceiverInput } from "./receiver";
 import { Station } from "./station";
-import { type Listener, Transcript } from "./transcript";
+import { type TranscriptListener, Transcript } from "./transcript";
 
 export interface PskDemodulatorOptions extends ModeOptions {
   /** The carrier to listen near. Without it, every station in the passband is decoded. */
@@ -59,7 +59,7 @@ interface Trace {
 
 /** Decodes a stream. All its work is timed by the count of samples, so how the stream is cut makes no difference. */
 export class PskDemodulator {
-  private readonly source: Source;
+  private readonly source: ReceiverInput;
   private readonly converter: RateConverter | undefined;
   private readonly blanker: NoiseBlanker;
   private readonly scope: BandScope;
@@ -78,7 +78,7 @@ export class PskDemodulator {
   constructor(
     private readonly inputRateHz: number,
     options: PskDemodulatorOptions,
-    private readonly listener: Listener,
+    private readonly listener: TranscriptListener,
   ) {
     const keying = keyingOf(options);
     if (options.frequencyHz !== undefined) checkCarrier(options.frequencyHz, keying.baud, inputRateHz);

@@ -1,7 +1,7 @@
 import type { BandScope } from "./band";
-import { Receiver, type Source } from "./receiver";
+import { Receiver, type ReceiverInput } from "./receiver";
 import { DELAY } from "./station";
-import { type Listener, Transcript } from "./transcript";
+import { type TranscriptListener, Transcript } from "./transcript";
 import { VaricodeReader } from "./varicode";
 
 /** With the squelch off, prints whatever is on the set frequency for as long as no station is found there. */
@@ -10,7 +10,7 @@ export class OpenChannel {
   private readonly receiver: Receiver;
   private readonly reader = new VaricodeReader();
 
-  constructor(source: Source, frequencyHz: number, listener: Listener) {
+  constructor(source: ReceiverInput, frequencyHz: number, listener: TranscriptListener) {
     const position = source.history.end;
     const guess = { carrier: frequencyHz / source.sampleRateHz, position, ripple: 0, power: 0, noise: 0 };
     this.receiver = new Receiver(source, guess, position);

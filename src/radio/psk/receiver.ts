@@ -5,7 +5,7 @@ import { type Lock, SymbolSampler, TINY } from "./sampler";
 import { misfit, SequenceDetector } from "./sequence";
 
 /** What every receiver of one stream shares. */
-export interface Source {
+export interface ReceiverInput {
   history: AudioHistory;
   keying: Keying;
   sampleRateHz: number;
@@ -13,7 +13,7 @@ export interface Source {
 }
 
 /** A signal that was found. */
-export interface Signal extends Lock {
+export interface DetectedSignal extends Lock {
   /** The power of what cannot be predicted. */
   noise: number;
 }
@@ -61,8 +61,8 @@ export class Receiver {
   private readonly gauge: FadingGauge;
 
   constructor(
-    private readonly source: Source,
-    signal: Signal,
+    private readonly source: ReceiverInput,
+    signal: DetectedSignal,
     from: number,
   ) {
     this.sampler = new SymbolSampler(source.history, source.symbolSamples, signal, from);

@@ -5,7 +5,7 @@ import { inSlices } from "../../base/pace";
 import { reportProgress } from "../../base/progress";
 import { PskDemodulator, type PskDemodulatorOptions, workingRateHz } from "./demodulator";
 import { keyingOf } from "./modes";
-import type { Listener, Transmission } from "./transcript";
+import type { TranscriptListener, Transmission } from "./transcript";
 
 export interface PskAudioInput extends PskDemodulatorOptions {
   /** Counted from 1. Without it the channels are mixed. */
@@ -21,7 +21,7 @@ export interface Reception {
   transmissions: (Transmission & { afterCharacters: number })[];
 }
 
-class Collector implements Listener {
+class Collector implements TranscriptListener {
   private heard: Reception = { characters: [], frequenciesHz: [], transmissions: [] };
 
   character(text: string, frequencyHz: number): void {

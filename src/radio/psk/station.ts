@@ -1,6 +1,6 @@
 // Follows one station from its preamble to its end: the squelch, the characters, and when it is over.
 import type { Acquired } from "./acquire";
-import { believe, CONVICTION, Receiver, type Signal, type Source } from "./receiver";
+import { believe, CONVICTION, Receiver, type DetectedSignal, type ReceiverInput } from "./receiver";
 import type { Transcript } from "./transcript";
 import { VARICODE, VaricodeReader } from "./varicode";
 
@@ -59,8 +59,8 @@ export class Station {
 
   /** @param from the position to start at, which may lie well before the signal does. */
   constructor(
-    private readonly source: Source,
-    signal: Signal,
+    private readonly source: ReceiverInput,
+    signal: DetectedSignal,
     from: number,
     private readonly squelch: boolean,
     readonly transcript: Transcript,

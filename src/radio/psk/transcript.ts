@@ -1,5 +1,5 @@
 import { decodeText } from "../../base/text";
-import type { Source } from "./receiver";
+import type { ReceiverInput } from "./receiver";
 import { ECHO } from "./sampler";
 
 /** One station's text, from its preamble to its end. */
@@ -16,7 +16,7 @@ export interface Transmission {
   durationSeconds: number;
 }
 
-export interface Listener {
+export interface TranscriptListener {
   /** A character, as soon as it is decided. */
   character(text: string, frequencyHz: number): void;
   transmission(transmission: Transmission): void;
@@ -48,8 +48,8 @@ export class Transcript {
   private end = 0;
 
   constructor(
-    private readonly source: Source,
-    private readonly listener: Listener,
+    private readonly source: ReceiverInput,
+    private readonly listener: TranscriptListener,
   ) {}
 
   get isEmpty(): boolean {

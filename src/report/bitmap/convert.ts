@@ -1,15 +1,15 @@
 import { asBuffer } from "../../base/values";
 import type { ScaleOptions } from "../colour-scale";
 import { isBmp, readBmp, writeBmp } from "./bmp";
-import { type Grid, paintGrid } from "./grid";
+import { type ValueGrid, paintGrid } from "./grid";
 import { paletteColours, type Picture, type Size } from "./picture";
 import { isPng, readPng, writePng } from "./png";
 import { type RawLayout, readRaw, writeRaw } from "./raw";
 
-export type Source =
+export type BitmapSource =
   | { file: Uint8Array }
   | { pixels: Uint8Array; layout: Parameters<typeof readRaw>[1] }
-  | { grid: Grid; scale: ScaleOptions };
+  | { grid: ValueGrid; scale: ScaleOptions };
 
 /** Without a `pixelFormat`, the source's own is kept where it can be. A file takes nothing else of the layout. */
 export interface Target extends Partial<RawLayout> {
@@ -25,13 +25,13 @@ export function isImageFile(bytes: Uint8Array): boolean {
   return isPng(bytes) || isBmp(bytes);
 }
 
-function read(source: Source): { picture: Picture; min?: number; max?: number } {
+function read(source: BitmapSource): { picture: Picture; min?: number; max?: number } {
   if ("grid" in source) return paintGrid(source.grid, source.scale);
   if ("pixels" in source) return { picture: readRaw(source.pixels, source.layout) };
   return { picture: isBmp(source.file) ? readBmp(source.file) : readPng(source.file) };
 }
 
-export function convertBitmap(source: Source, target: Target): { bytes: Buffer; description: Description } {
+export function convertBitmap(source: BitmapSource, target: Target): { bytes: Buffer; description: Description } {
   const { picture, ...ends } = read(source);
   const description = { width: picture.width, height: picture.height, ...ends };
   if (target.container !== "raw") {

@@ -9,7 +9,7 @@ import { checkSize, indexedPicture, type Picture, rampPalette, type Size } from 
 
 const VALUES_PER_STEP = 16_384;
 
-export interface Grid extends Size {
+export interface ValueGrid extends Size {
   /** Top row first. NaN is a gap. */
   values: Float64Array;
 }
@@ -27,7 +27,7 @@ function readCell(cell: unknown, line: number, place: number): number {
   throw badInput(`payload[${line}][${place}] is ${describe(cell)}, but must be a number, or null for a gap.`);
 }
 
-export async function readGrid(lines: unknown[], orientation: Orientation, signal?: AbortSignal): Promise<Grid> {
+export async function readGrid(lines: unknown[], orientation: Orientation, signal?: AbortSignal): Promise<ValueGrid> {
   if (!isList(lines[0]))
     throw badInput(`Expected an array of arrays of numbers, but got ${describe(lines)} of other things.`);
   const { length } = lines[0];
@@ -54,7 +54,7 @@ export async function readGrid(lines: unknown[], orientation: Orientation, signa
 
 /** Gaps are transparent. Written as gray, the picture holds the values' own levels, not the map's brightness. */
 export function paintGrid(
-  { width, height, values }: Grid,
+  { width, height, values }: ValueGrid,
   scale: ScaleOptions,
 ): { picture: Picture; min: number; max: number } {
   const ends = scaleEnds(values, scale);

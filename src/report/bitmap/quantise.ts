@@ -63,7 +63,7 @@ function boxOf(cells: Cell[]): Box {
 }
 
 /** Keeps up to 256 colours exactly. More are merged, by cutting the worst box of colours at its mean, over and over. */
-export function quantise(rgba: Uint8Array): Indexed {
+export function quantiseColours(rgba: Uint8Array): Indexed {
   const exact = exactly(rgba);
   if (exact) return exact;
   const boxes = [boxOf(usedCells(rgba))];

@@ -13,7 +13,7 @@ import {
   rampPalette,
   type Size,
 } from "./picture";
-import { quantise } from "./quantise";
+import { quantiseColours } from "./quantise";
 
 export interface RawLayout {
   pixelFormat: PixelFormat;
@@ -210,7 +210,7 @@ export function writeRaw(picture: Picture, layout: RawLayout, background = [0, 0
     throw overLimit(`${height} rows of ${stride} bytes are more than ${formatBytes(MAX_BYTES)}. Lower the stride.`);
   }
   const { pixelFormat } = layout;
-  const indexed = pixelFormat === "indexed8" ? (picture.indexed ?? quantise(picture.rgba)) : undefined;
+  const indexed = pixelFormat === "indexed8" ? (picture.indexed ?? quantiseColours(picture.rgba)) : undefined;
   let pack: RowPacker;
   if (indexed) pack = (row, first) => row.set(indexed.indices.subarray(first, first + width));
   else if (!pixelFormat.startsWith("gray")) pack = colourPacker(coloursFor(picture, layout, background), layout);

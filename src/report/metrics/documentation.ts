@@ -1,5 +1,5 @@
 // The XML documentation file that a .NET compiler writes from /// comments.
-import type { Row, Table } from "./query";
+import type { MetricRow, Table } from "./query";
 import { childOf, childrenOf, type XmlElement } from "./xml";
 
 const KINDS: Partial<Record<string, string>> = {
@@ -56,7 +56,7 @@ function textOf(element: XmlElement | undefined): string {
   return lines.filter(Boolean).join("\n").replaceAll(INDENT, " ");
 }
 
-function readMember(member: XmlElement, assembly: string): Row {
+function readMember(member: XmlElement, assembly: string): MetricRow {
   const id = member.attributes.name ?? "";
   const { kind, name, signature } = splitId(id);
   const named = (tag: string): { name: string; description: string }[] =>

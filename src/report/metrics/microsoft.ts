@@ -1,7 +1,7 @@
 // CodeMetricsReport, as Microsoft.CodeAnalysis.Metrics writes it, and the older Visual Studio power tool.
 import { badInput, describe } from "../../base/errors";
 import { finiteNumber } from "../numbers";
-import { findMetric, type Query, ranked, type Row, type Table } from "./query";
+import { findMetric, type Query, ranked, type MetricRow, type Table } from "./query";
 import { childOf, childrenOf, type XmlElement } from "./xml";
 
 type Level = NonNullable<Query["level"]>;
@@ -20,7 +20,7 @@ const DEFAULT_METRIC = "CyclomaticComplexity";
 const GROUPED = /^[1-9]\d{0,2}([,.'’\s]\d{3})+$/;
 
 interface Entry {
-  facts: Row;
+  facts: MetricRow;
   metrics: [name: string, value: number][];
 }
 
@@ -60,7 +60,7 @@ export function readMetricsReport(root: XmlElement, { metric, level = "type", or
   const names = [...new Set(entries.flatMap(({ metrics }) => metrics.map(([name]) => name)))];
   const fallback = names.includes(DEFAULT_METRIC) ? DEFAULT_METRIC : names[0];
   const chosen = metric === undefined || names.length === 0 ? fallback : findMetric(metric, names);
-  const rows = entries.flatMap(({ facts, metrics }): Row[] => {
+  const rows = entries.flatMap(({ facts, metrics }): MetricRow[] => {
     const value = metrics.find(([name]) => name === chosen)?.[1];
     return value === undefined ? [] : [{ ...Object.fromEntries(metrics), ...facts, value }];
   });

@@ -1,7 +1,7 @@
 // NDepend's trend file: an index of metrics, then blocks <M> that name their columns and hold a run <R> a line.
 import { badInput, describe } from "../../base/errors";
 import { finiteNumber } from "../numbers";
-import { findMetric, type Query, ranked, type Row, type Table } from "./query";
+import { findMetric, type Query, ranked, type MetricRow, type Table } from "./query";
 import { childOf, childrenOf, type XmlElement } from "./xml";
 
 const DATE = /^(\d{1,4})([/.-])(\d{1,2})\2(\d{1,4})(?:[T\s]+(\d{1,2}):(\d\d)(?::(\d\d))?\s*([AP]M)?)?$/i;
@@ -74,7 +74,7 @@ export function readTrend(root: XmlElement, { metric, runs: wanted, order, top, 
   const chosen = metric === undefined ? undefined : findMetric(metric, names);
   const runs = readRuns(root, dateOrder);
   const previous = new Map<number, number>();
-  const rows: Row[] = [];
+  const rows: MetricRow[] = [];
   for (const { timestamp, name: run, values } of runs) {
     const isWanted = wanted === "history" || timestamp === runs.at(-1)?.timestamp;
     for (const [at, value] of values) {

@@ -14,10 +14,10 @@ export interface Query {
   dateOrder?: "month-first" | "day-first";
 }
 
-export type Row = Record<string, unknown> & { label: string; value?: number };
+export type MetricRow = Record<string, unknown> & { label: string; value?: number };
 
 export interface Table {
-  rows: Row[];
+  rows: MetricRow[];
   /** The properties that a table for people shows. */
   columns: string[];
   /** The names of all metrics in the file. */
@@ -39,7 +39,7 @@ export function findMetric(wanted: string, names: string[]): string {
 }
 
 /** Rows of equal value keep their order. */
-export function ranked(rows: Row[], order: Query["order"]): Row[] {
+export function ranked(rows: MetricRow[], order: Query["order"]): MetricRow[] {
   const sign = order === "ascending" ? 1 : -1;
   return order ? rows.toSorted((a, b) => sign * ((a.value ?? 0) - (b.value ?? 0))) : rows;
 }

@@ -5,7 +5,7 @@ import { type Batches, toBatches } from "../batches";
 import { readDocumentation } from "./documentation";
 import { readMetricsReport } from "./microsoft";
 import { readTrend } from "./ndepend";
-import type { Query, Row, Table } from "./query";
+import type { Query, MetricRow, Table } from "./query";
 import { childOf, parseXml, type XmlElement } from "./xml";
 
 const MAX_BYTES = 100e6;
@@ -33,7 +33,7 @@ function localTime(timestamp: number): string {
   return shifted.toISOString().slice(0, 19).replace("T", " ");
 }
 
-function cellOf(row: Row, column: string): Cell {
+function cellOf(row: MetricRow, column: string): Cell {
   const value = row[column];
   if (column === "timestamp") return localTime(value as number);
   if (typeof value === "number" || typeof value === "string") return value;
@@ -46,7 +46,7 @@ export function codeMetricsAs(
   output: "rows" | "html" | "csv",
   file: string | Uint8Array,
   query: Query,
-): { result: string | Batches<Row>; count: number; metrics: string[] } {
+): { result: string | Batches<MetricRow>; count: number; metrics: string[] } {
   const { rows, columns, metrics } = readCodeMetrics(file, query);
   if (output === "rows") return { result: toBatches(rows), count: rows.length, metrics };
   const headings = columns.map((column) => (column === "label" ? "name" : column === "timestamp" ? "time" : column));

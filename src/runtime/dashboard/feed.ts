@@ -14,7 +14,7 @@ export interface Question {
   seen?: number;
 }
 
-export interface Reply {
+export interface WidgetReply {
   ticket: number;
   version: number;
   result?: unknown;
@@ -27,7 +27,7 @@ export type Answers = Record<string, (request: unknown) => unknown>;
 /** A browser's socket. */
 export interface Viewer {
   connected: boolean;
-  emit(event: string, reply: Reply): void;
+  emit(event: string, reply: WidgetReply): void;
 }
 
 export class Feed {
@@ -63,7 +63,7 @@ export class Feed {
   }
 
   private async answer(viewer: Viewer, { ticket, name, request }: Question): Promise<void> {
-    const reply: Reply = { ticket, version: this.version };
+    const reply: WidgetReply = { ticket, version: this.version };
     try {
       if (!Object.hasOwn(this.answers, name)) throw badInput("This page is out of date. Reload it.");
       reply.result = await this.answers[name](request);

@@ -2,9 +2,9 @@
 import type { PcmFormat } from "../../audio/formats/pcm";
 import { counted, formatNumber } from "../../base/format";
 import { encodeRaw } from "../../payload/raw";
-import { decode, effortOf, gather, type Source } from "../../payload/read";
+import { decode, effortOf, gather, type SignalSource } from "../../payload/read";
 import type { ReadOptions, Signal } from "../../payload/signal";
-import { deliver, encode, type Output, type Parcel } from "../../payload/write";
+import { deliver, encode, type Output, type EncodedSignal } from "../../payload/write";
 import type { Message } from "./context";
 import type { Job } from "./job";
 import type { Fields } from "../settings/spec";
@@ -14,7 +14,7 @@ import { topicOf, Topics } from "./topics";
 const INLINE_EFFORT = 4000;
 
 /** For `job.run`. @param extra the work that does not show in the source's size, counted in samples. */
-export function whereToRun(source: Source, extra = 0): { inline: boolean } {
+export function whereToRun(source: SignalSource, extra = 0): { inline: boolean } {
   return { inline: effortOf(source) + extra <= INLINE_EFFORT };
 }
 
@@ -25,7 +25,7 @@ export async function readSignal<F extends Fields>(msg: Message, options: ReadOp
 }
 
 /** The properties that carry a result. It shows the result's size as the status. */
-export async function signalResult<F extends Fields>(parcel: Parcel, job: Job<F>): Promise<Message> {
+export async function signalResult<F extends Fields>(parcel: EncodedSignal, job: Job<F>): Promise<Message> {
   const { length, sampleRateHz } = parcel;
   const payload = await deliver(parcel, job.signal);
   job.status(

@@ -4,7 +4,7 @@ import path from "node:path";
 import type { Piscina } from "piscina";
 import { codeOf, LabError, overLimit } from "../../base/errors";
 import { packCopy, unpack } from "./transfer";
-import type { Reply, Request } from "./thread";
+import type { WorkerReply, WorkerRequest } from "./thread";
 
 const MAX_THREADS = 4;
 const IDLE_MS = 30_000;
@@ -74,9 +74,9 @@ export async function runInWorker(
   try {
     const { value, transferList } = await packCopy(args, signal, finished);
     signal.throwIfAborted();
-    const request: Request = { file: moduleExporting(work), name: work.name, args: value, progress };
+    const request: WorkerRequest = { file: moduleExporting(work), name: work.name, args: value, progress };
     const threads = await (pool ??= startPool());
-    const reply = (await threads.run(request, { signal, transferList: transferList as never })) as Reply;
+    const reply = (await threads.run(request, { signal, transferList: transferList as never })) as WorkerReply;
     if ("result" in reply) return unpack(reply.result);
     throw new LabError(reply.failure.code, reply.failure.message, reply.failure);
   } catch (error) {

@@ -33,7 +33,7 @@ function sameKind(view: ArrayBufferView, buffer: ArrayBuffer): ArrayBufferView {
   return isBytes(view) ? new Uint8Array(buffer) : new (view.constructor as ViewConstructor)(buffer);
 }
 
-export interface Parcel {
+export interface PackedValue {
   value: unknown;
   transferList: (ArrayBuffer | MessagePort)[];
 }
@@ -42,7 +42,7 @@ export interface Parcel {
  * Packs copies, made a slice at a time: other flows may hold the same memory.
  * @param finished ends the loans among the values.
  */
-export async function packCopy(original: unknown, signal: AbortSignal, finished: Promise<void>): Promise<Parcel> {
+export async function packCopy(original: unknown, signal: AbortSignal, finished: Promise<void>): Promise<PackedValue> {
   const ports: MessagePort[] = [];
   const copies: { from: Uint8Array; to: Uint8Array<ArrayBuffer> }[] = [];
   const copy = (view: ArrayBufferView): ArrayBufferView => {
@@ -63,7 +63,7 @@ export async function packCopy(original: unknown, signal: AbortSignal, finished:
 }
 
 /** Packs a worker's result, and gives its large arrays away. */
-export function packMove(original: unknown): Parcel {
+export function packMove(original: unknown): PackedValue {
   const buffers = new Set<ArrayBuffer>();
   const value = mapViews(original, (view) => {
     const { buffer } = view;

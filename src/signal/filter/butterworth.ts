@@ -3,10 +3,10 @@ import { badSetting } from "../../base/errors";
 import { formatNumber } from "../../base/format";
 import type { Section } from "./sections";
 
-export type Band = "lowpass" | "highpass" | "bandpass" | "bandstop";
+export type BandType = "lowpass" | "highpass" | "bandpass" | "bandstop";
 
 export interface ButterworthDesign {
-  kind: Band;
+  kind: BandType;
   /** As in scipy, a band-pass or band-stop has twice this many poles. */
   order: number;
   /** The −3 dB point; the lower one of a band. */

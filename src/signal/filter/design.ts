@@ -1,12 +1,12 @@
 // What a filter's settings come to. Bundled into the editor too, for the response plot.
 import { badSetting } from "../../base/errors";
-import { type Band, butterworth, notch } from "./butterworth";
+import { type BandType, butterworth, notch } from "./butterworth";
 import type { Section } from "./sections";
 import { symmetricWindow, type WindowName } from "../windows";
 
 /** A filter whose frequencies are in Hz, so that it needs a sample rate. */
 export interface RecursiveDesign {
-  kind: Band | "notch";
+  kind: BandType | "notch";
   order: number;
   frequencyHz: number;
   upperFrequencyHz?: number;

@@ -12,7 +12,7 @@ import {
   embeddingsReply,
   modelsReply,
   parseReply,
-  refusal,
+  llmRefusal,
 } from "./replies";
 import { unitVector } from "../search/ranking";
 import { estimateTokens } from "./tokens";
@@ -152,7 +152,7 @@ export class LlmClient {
       const status = response.statusCode ?? 0;
       if (status === 200) return yield* textOf(response);
       const reason = await joined(textOf(response));
-      if (!BUSY_STATUSES.includes(status)) throw refusal(status, reason);
+      if (!BUSY_STATUSES.includes(status)) throw llmRefusal(status, reason);
       await sleep(waitMs, undefined, { signal });
     }
   }

@@ -34,7 +34,7 @@ export function contextExceeded(detail: string): LabError {
 }
 
 /** The error for a refusal: by its HTTP status, or 200 for one in the middle of a stream. */
-export function refusal(status: number, body: string): LabError {
+export function llmRefusal(status: number, body: string): LabError {
   const parsed = v.safeParse(failure, parseJson(body));
   const error = parsed.success ? parsed.output.error : body.trim() || "no reason given";
   const reason = shorten(typeof error === "string" ? error : error.message, 300).replace(/\.$/, "");
@@ -48,7 +48,7 @@ export function refusal(status: number, body: string): LabError {
 
 export function parseReply<T>(schema: v.GenericSchema<unknown, T>, body: string): T {
   const data = parseJson(body);
-  if (isRecord(data) && data.error) throw refusal(200, body);
+  if (isRecord(data) && data.error) throw llmRefusal(200, body);
   const parsed = v.safeParse(schema, data);
   if (parsed.success) return parsed.output;
   throw new LabError(
@@ -83,7 +83,7 @@ export class CompletionReader {
   private readLine(line: string): void {
     const [, field, value] = /^(data|error|event|id|retry|): ?(.*)$/s.exec(line) ?? [];
     if (field === undefined) this.otherLines += line;
-    else if (field === "error") throw refusal(200, `{"error": ${value}}`);
+    else if (field === "error") throw llmRefusal(200, `{"error": ${value}}`);
     else if (field === "data" && value !== "[DONE]") this.readChunk(value);
   }
 

@@ -7,7 +7,7 @@ import { type FileStamp, listDocuments, type Skipped } from "./folder";
 import { type IndexedDocument, IndexFile } from "./index-file";
 import { KeywordIndex } from "./keyword-index";
 import type { Passage } from "./passages";
-import { dot, fuse } from "./ranking";
+import { embeddingDot, fuse } from "./ranking";
 
 const MAX_FILE_BYTES = 10e6;
 /** Some 10 million words, whose word lists take about 600 MB of memory. */
@@ -154,7 +154,10 @@ export class Collection {
     for (const { file, embedding } of this.documents.values()) {
       const firstId = this.firstIds.get(file)!;
       const floor = best[CANDIDATES - 1]?.cosine ?? -Infinity;
-      const scored = (embedding?.vectors ?? []).map((other, at) => ({ id: firstId + at, cosine: dot(vector, other) }));
+      const scored = (embedding?.vectors ?? []).map((other, at) => ({
+        id: firstId + at,
+        cosine: embeddingDot(vector, other),
+      }));
       const better = scored.filter(({ cosine }) => cosine > floor);
       if (better.length > 0) best = [...best, ...better].sort((a, b) => b.cosine - a.cosine).slice(0, CANDIDATES);
       await pause();

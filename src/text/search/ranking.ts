@@ -10,7 +10,7 @@ export function fuse(rankings: number[][]): number[] {
   return [...scores].sort((a, b) => b[1] - a[1]).map(([id]) => id);
 }
 
-export function dot(a: Float32Array, b: Float32Array): number {
+export function embeddingDot(a: Float32Array, b: Float32Array): number {
   let sum = 0;
   for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
   return sum;
@@ -19,6 +19,6 @@ export function dot(a: Float32Array, b: Float32Array): number {
 /** Scaled to length 1, so that a dot product is a cosine. */
 export function unitVector(values: number[]): Float32Array {
   const vector = Float32Array.from(values);
-  const length = Math.sqrt(dot(vector, vector)) || 1;
+  const length = Math.sqrt(embeddingDot(vector, vector)) || 1;
   return vector.map((value) => value / length);
 }

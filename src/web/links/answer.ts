@@ -16,9 +16,9 @@ export const answerSchema = v.variant("state", [
 ]);
 
 export type LinkedDocument = v.InferOutput<typeof documentSchema>;
-export type Answer = v.InferOutput<typeof answerSchema>;
+export type LinkOutcome = v.InferOutput<typeof answerSchema>;
 /** The answer at the end of any redirects. */
-export type Verdict = Exclude<Answer, { state: "moved" }>;
+export type Verdict = Exclude<LinkOutcome, { state: "moved" }>;
 
 export const OK: Verdict = { state: "ok" };
 export const SKIPPED: Verdict = { state: "skipped" };
@@ -37,7 +37,7 @@ const MAX_REDIRECTS = 20;
 /** Asks for a URL, and then for wherever it has moved. */
 export async function followRedirects(
   start: string,
-  ask: (href: string) => Promise<Answer>,
+  ask: (href: string) => Promise<LinkOutcome>,
 ): Promise<{ href: string; verdict: Verdict }> {
   const visited: string[] = [];
   let href = start;

@@ -2,8 +2,8 @@
 import { setMaxListeners } from "node:events";
 import { badSetting, codeOf, LabError } from "../../base/errors";
 import type { Resolver } from "./addresses";
-import { type Answer, followRedirects, SKIPPED, splitFragment } from "./answer";
-import { Crawl, type CrawlOptions, type Findings, type Site } from "./crawl";
+import { type LinkOutcome, followRedirects, SKIPPED, splitFragment } from "./answer";
+import { Crawl, type CrawlOptions, type Findings, type LinkSource } from "./crawl";
 import { Folder } from "./folder";
 import { Journal } from "./journal";
 import { type Pause, sharedPacer } from "./semaphore";
@@ -40,11 +40,11 @@ export interface LinkCheckResult extends Findings {
 /** What both kinds of site need of the running check. */
 interface Run {
   pause: Pause;
-  askOwn: (url: URL) => Promise<Answer>;
-  askExternal: (url: URL) => Promise<Answer>;
+  askOwn: (url: URL) => Promise<LinkOutcome>;
+  askExternal: (url: URL) => Promise<LinkOutcome>;
 }
 
-type OpenSite = Site & { starts: string[] };
+type OpenSite = LinkSource & { starts: string[] };
 
 function matches(text: string, pattern: string): boolean {
   let from = 0;
@@ -83,7 +83,7 @@ async function openFolder(localDir: string, home: URL, cleanUrls: boolean, run: 
 
 /** The site is the folder of the given URL. Links to the rest of its server are checked, but lead no further. */
 async function openServer(home: URL, run: Run): Promise<OpenSite> {
-  const opening = new Map<string, Answer>();
+  const opening = new Map<string, LinkOutcome>();
   const { href: start, verdict } = await followRedirects(splitFragment(home.href)[0], async (href) => {
     const answer = await run.askOwn(new URL(href));
     opening.set(href, answer);
@@ -120,7 +120,8 @@ export async function checkLinks(options: LinkCheckOptions): Promise<LinkCheckRe
   const mayBePrivate = (url: URL): boolean => allowPrivate || isSameServer(url, home);
   const web = new Web({ timeoutMs, perHost, mayBePrivate, resolve, signal }, pause);
   const journal = progressDir ? new Journal(progressDir, JSON.stringify([name, allowPrivate]), onFailure) : undefined;
-  const recall = (url: URL, ask: () => Promise<Answer>): Promise<Answer> => journal?.recall(url.href, ask) ?? ask();
+  const recall = (url: URL, ask: () => Promise<LinkOutcome>): Promise<LinkOutcome> =>
+    journal?.recall(url.href, ask) ?? ask();
   const run: Run = {
     pause,
     askOwn: (url) => recall(url, () => web.askOwn(url)),
@@ -132,7 +133,7 @@ export async function checkLinks(options: LinkCheckOptions): Promise<LinkCheckRe
     const open = await ("url" in site ? openServer(home, run) : openFolder(name, home, site.cleanUrls ?? false, run));
     const isExcluded = ({ href }: URL): boolean =>
       exclude.some((pattern) => matches(open.show(href), pattern) || matches(readable(open.show(href)), pattern));
-    const ask = async (url: URL): Promise<Answer> => (isExcluded(url) ? SKIPPED : open.ask(url));
+    const ask = async (url: URL): Promise<LinkOutcome> => (isExcluded(url) ? SKIPPED : open.ask(url));
     const findings = await new Crawl({ ...open, ask }, { maxPages, pause, onFailure, onProgress }).run(open.starts);
     if (findings.pages === 0) throw badSetting(`No page of ${name} was read. Make "Exclude" narrower.`);
     await journal?.discard();

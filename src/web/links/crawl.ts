@@ -2,15 +2,15 @@
 import { unescape } from "node:querystring";
 import { overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
-import { type Answer, broken, followRedirects, isWebUrl, SKIPPED, splitFragment, type Verdict } from "./answer";
+import { type LinkOutcome, broken, followRedirects, isWebUrl, SKIPPED, splitFragment, type Verdict } from "./answer";
 import type { Pause } from "./semaphore";
 
 const MAX_URLS = 500_000;
 const LINKS_PER_STEP = 64;
 
 /** Where answers come from. */
-export interface Site {
-  ask(url: URL): Promise<Answer>;
+export interface LinkSource {
+  ask(url: URL): Promise<LinkOutcome>;
   /** Whether the links of the page at this URL belong to the check. Those of a style sheet always do. */
   covers(href: string): boolean;
   /** A URL as the result shows it. */
@@ -60,7 +60,7 @@ function hasAnchor(anchors: Set<string>, fragment: string): boolean {
 }
 
 export class Crawl {
-  private readonly answers = new Map<string, Promise<Answer>>();
+  private readonly answers = new Map<string, Promise<LinkOutcome>>();
   private readonly anchors = new Map<string, Set<string>>();
   /** For each link, with its fragment, the documents that hold it. */
   private readonly holders = new Map<string, string[]>();
@@ -70,7 +70,7 @@ export class Crawl {
   private answered = 0;
 
   constructor(
-    private readonly site: Site,
+    private readonly site: LinkSource,
     private readonly options: CrawlOptions,
   ) {}
 
@@ -96,13 +96,13 @@ export class Crawl {
     this.endings.set(href, ending.catch(this.options.onFailure));
   }
 
-  private answerOnce(href: string): Promise<Answer> {
+  private answerOnce(href: string): Promise<LinkOutcome> {
     const answer = this.answers.get(href) ?? this.read(href);
     this.answers.set(href, answer);
     return answer;
   }
 
-  private async read(href: string): Promise<Answer> {
+  private async read(href: string): Promise<LinkOutcome> {
     const answer = await this.site.ask(new URL(href));
     this.options.onProgress?.(++this.answered, this.answers.size);
     if (answer.state !== "ok" || !answer.document) return answer;

@@ -3,7 +3,7 @@ import fs from "node:fs/promises";
 import path from "node:path";
 import { LabError, messageOf, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
-import { type Answer, broken, OK } from "./answer";
+import { type LinkOutcome, broken, OK } from "./answer";
 import { type DocumentKind, MAX_DOCUMENT_BYTES, readDocument, TOO_LARGE } from "./extract";
 import { Limiter, type Pause } from "./semaphore";
 
@@ -93,7 +93,7 @@ export class Folder {
   }
 
   /** Each file has one URL, to which its other spellings move, so that it is read once. */
-  async ask(url: URL): Promise<Answer> {
+  async ask(url: URL): Promise<LinkOutcome> {
     const file = this.locate(url.pathname.slice(this.base.pathname.length));
     if (typeof file !== "string") return file;
     const kind = kindOf(file);
@@ -112,7 +112,7 @@ export class Folder {
   }
 
   /** The file that a host would serve for a path below the base, or why there is none. */
-  private locate(encodedPath: string): string | Answer {
+  private locate(encodedPath: string): string | LinkOutcome {
     let names: string[];
     try {
       names = encodedPath.split("/").filter(Boolean).map(decodeURIComponent);

@@ -27,14 +27,14 @@ export interface HttpOptions {
   signal: AbortSignal;
 }
 
-export interface Request {
+export interface HttpRequest {
   url: URL;
   method: "HEAD" | "GET";
   /** How much of a successful answer of this type to read. Without it, the headers are enough. */
   bytesWanted?: (contentType: string) => number;
 }
 
-export interface Reply {
+export interface HttpResponse {
   status: number;
   headers: IncomingHttpHeaders;
   /** Longer than wanted where there was more. */
@@ -43,7 +43,7 @@ export interface Reply {
 
 class TimeoutError extends Error {}
 
-export function isSuccess({ status }: Reply): boolean {
+export function isSuccess({ status }: HttpResponse): boolean {
   return status >= 200 && status < 300;
 }
 
@@ -63,8 +63,8 @@ async function readBody(response: IncomingMessage, maxBytes: number): Promise<Bu
   return Buffer.concat(chunks);
 }
 
-async function readReply(response: IncomingMessage, { method, bytesWanted }: Request): Promise<Reply> {
-  const reply: Reply = { status: response.statusCode ?? 0, headers: response.headers };
+async function readReply(response: IncomingMessage, { method, bytesWanted }: HttpRequest): Promise<HttpResponse> {
+  const reply: HttpResponse = { status: response.statusCode ?? 0, headers: response.headers };
   const wanted = method === "GET" && isSuccess(reply) ? bytesWanted?.(reply.headers["content-type"] ?? "") : 0;
   if (wanted) return { ...reply, body: await readBody(response, wanted) };
   // Hanging up spares a download. Where it has all arrived, the connection can serve again.
@@ -83,7 +83,7 @@ export class HttpClient {
     options.signal.addEventListener("abort", this.close);
   }
 
-  async send(request: Request): Promise<Reply> {
+  async send(request: HttpRequest): Promise<HttpResponse> {
     const { url, method } = request;
     const { timeoutMs, mayBePrivate, resolve = dns.lookup, signal } = this.options;
     signal.throwIfAborted();
@@ -104,7 +104,7 @@ export class HttpClient {
     this.underWay.add(outgoing);
     let timer: NodeJS.Timeout | undefined;
     try {
-      return await new Promise<Reply>((succeed, fail) => {
+      return await new Promise<HttpResponse>((succeed, fail) => {
         timer = setTimeout(() => fail(new TimeoutError(`no answer in ${timeoutMs / 1000} s`)), timeoutMs);
         outgoing.on("response", (response) => void readReply(response, request).then(succeed, fail));
         outgoing.on("error", fail).end();

@@ -5,7 +5,7 @@ import path from "node:path";
 import * as v from "valibot";
 import { codeOf, LabError, messageOf } from "../../base/errors";
 import { readStored, writeStored } from "../../base/store";
-import { type Answer, answerSchema } from "./answer";
+import { type LinkOutcome, answerSchema } from "./answer";
 
 const VERSION = 1;
 const SAVE_AFTER_MS = 1000;
@@ -39,7 +39,7 @@ async function readPart(file: string): Promise<v.InferOutput<typeof partSchema> 
 }
 
 /** A timeout or an overloaded server may be the very reason for the interruption, so those are asked again. */
-function isLasting(answer: Answer): boolean {
+function isLasting(answer: LinkOutcome): boolean {
   if (answer.state === "ok" || answer.state === "moved") return true;
   return "status" in answer && answer.status !== undefined && answer.status < 500 && answer.status !== 429;
 }
@@ -47,8 +47,8 @@ function isLasting(answer: Answer): boolean {
 export class Journal {
   /** How many answers came from the earlier run. */
   reused = 0;
-  private readonly earlier = new Map<string, Answer>();
-  private unsaved: [string, Answer][] = [];
+  private readonly earlier = new Map<string, LinkOutcome>();
+  private unsaved: [string, LinkOutcome][] = [];
   private unsavedEntries = 0;
   private lastPart = 0;
   private timer: NodeJS.Timeout | undefined;
@@ -77,7 +77,7 @@ export class Journal {
   }
 
   /** The earlier run's answer, or else a new one, which is noted. */
-  async recall(href: string, ask: () => Promise<Answer>): Promise<Answer> {
+  async recall(href: string, ask: () => Promise<LinkOutcome>): Promise<LinkOutcome> {
     const earlier = this.earlier.get(href);
     if (earlier) {
       this.reused++;
@@ -109,7 +109,7 @@ export class Journal {
     await forgetProgress(this.folder);
   }
 
-  private takeUnsaved(): [string, Answer][] {
+  private takeUnsaved(): [string, LinkOutcome][] {
     clearTimeout(this.timer);
     this.timer = undefined;
     this.unsavedEntries = 0;

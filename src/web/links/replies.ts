@@ -2,9 +2,9 @@
 import { STATUS_CODES } from "node:http";
 import { codeOf, messageOf } from "../../base/errors";
 import { PrivateAddressError } from "./addresses";
-import { type Answer, broken, isWebUrl, OK, splitFragment, unverified } from "./answer";
+import { type LinkOutcome, broken, isWebUrl, OK, splitFragment, unverified } from "./answer";
 import { resolveLink } from "./extract";
-import { isSuccess, type Reply } from "./http";
+import { isSuccess, type HttpResponse } from "./http";
 
 /** How other people's hosts turn robots away. 999 is LinkedIn's own. */
 const TURNED_AWAY = new Set([401, 403, 406, 407, 418, 429, 451, 503, 999]);
@@ -23,7 +23,7 @@ const DOUBTFUL_FAILURES: Partial<Record<string, string>> = {
   UNABLE_TO_VERIFY_LEAF_SIGNATURE: "the host's certificate chain is incomplete",
 };
 
-export function answerOfFailure(error: unknown, isOwn: boolean): Answer {
+export function answerOfFailure(error: unknown, isOwn: boolean): LinkOutcome {
   if (error instanceof PrivateAddressError) return unverified("private address, not followed");
   const code = codeOf(error) ?? "no connection";
   const doubt = DOUBTFUL_FAILURES[code];
@@ -32,7 +32,7 @@ export function answerOfFailure(error: unknown, isOwn: boolean): Answer {
   return broken(HOST_FAILURES[code] ?? (messageOf(error).trim() || code));
 }
 
-export function answerOfReply(reply: Reply, url: URL, isOwn: boolean): Answer {
+export function answerOfReply(reply: HttpResponse, url: URL, isOwn: boolean): LinkOutcome {
   const { status, headers } = reply;
   if (isSuccess(reply)) return OK;
   if (status >= 300 && status < 400 && headers.location) {
@@ -49,7 +49,7 @@ export function answerOfReply(reply: Reply, url: URL, isOwn: boolean): Answer {
 }
 
 /** How long a reply asks us to stay away. The header holds seconds or a date. */
-export function retryAfterMs({ status, headers }: Reply, nowMs = Date.now()): number | undefined {
+export function retryAfterMs({ status, headers }: HttpResponse, nowMs = Date.now()): number | undefined {
   const header = headers["retry-after"]?.trim();
   if (!header || (status !== 429 && status !== 503)) return undefined;
   const waitMs = /^[\d.]+$/.test(header) ? 1000 * Number(header) : Date.parse(header) - nowMs;

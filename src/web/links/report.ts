@@ -12,7 +12,7 @@ h1 { border-left: .4em solid #d43f3f; padding-left: .5em } h1.clean { border-col
 table { border-collapse: collapse; width: 100%; table-layout: fixed }
 th, td { text-align: left; vertical-align: top; padding: .4em .6em; border-bottom: 1px solid #8885; overflow-wrap: anywhere }`;
 
-export function summarise({ clean, broken, unverified, pages }: LinkCheckResult): string {
+export function describeResult({ clean, broken, unverified, pages }: LinkCheckResult): string {
   const verdict = clean ? "No broken links" : counted(broken.length, "broken link");
   return `${verdict} in ${counted(pages, "page")}${unverified.length > 0 ? `, ${unverified.length} unverified` : ""}`;
 }
@@ -42,7 +42,7 @@ export function htmlReport(result: LinkCheckResult): string {
 <title>Link check: ${site}</title>
 <style>${STYLE}
 </style>
-<h1${result.clean ? ' class="clean"' : ""}>${summarise(result)}</h1>
+<h1${result.clean ? ' class="clean"' : ""}>${describeResult(result)}</h1>
 <p>${site}: ${counted(result.links, "different link")}, of which ${result.skipped} skipped.</p>
 ${section("Broken", result.broken)}${section("Unverified", result.unverified)}</html>
 `;

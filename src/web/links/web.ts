@@ -2,9 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import robotsParser from "robots-parser";
 import { codeOf } from "../../base/errors";
-import { type Answer, followRedirects, unverified } from "./answer";
+import { type LinkOutcome, followRedirects, unverified } from "./answer";
 import { type DocumentKind, MAX_DOCUMENT_BYTES, readDocument, TOO_LARGE } from "./extract";
-import { HttpClient, type HttpOptions, type Reply, type Request, ROBOT_NAME } from "./http";
+import { HttpClient, type HttpOptions, type HttpResponse, type HttpRequest, ROBOT_NAME } from "./http";
 import { answerOfFailure, answerOfReply, retryAfterMs } from "./replies";
 import { Limiter, type Pause } from "./semaphore";
 
@@ -25,7 +25,7 @@ interface Host {
   notBeforeMs: number;
   crawlDelayMs: number;
   /** The reply with which the host sent us away for longer than we wait. It stands for all its other links. */
-  refusal?: Reply;
+  refusal?: HttpResponse;
 }
 
 function kindOf(contentType = ""): DocumentKind | undefined {
@@ -47,10 +47,10 @@ export class Web {
   }
 
   /** Asks the site itself, and reads its pages and style sheets. Its robots.txt is meant for strangers. */
-  askOwn(url: URL): Promise<Answer> {
+  askOwn(url: URL): Promise<LinkOutcome> {
     return this.inTurn(url, true, async () => {
       const bytesWanted = (contentType: string): number => (kindOf(contentType) ? MAX_DOCUMENT_BYTES : 0);
-      const get: Request = { url, method: "GET", bytesWanted };
+      const get: HttpRequest = { url, method: "GET", bytesWanted };
       let reply = await (LIKELY_DOCUMENT.test(url.pathname) ? this.send(get) : this.headThenGet(get));
       const contentType = reply.headers["content-type"];
       const kind = kindOf(contentType);
@@ -62,7 +62,7 @@ export class Web {
     });
   }
 
-  askExternal(url: URL): Promise<Answer> {
+  askExternal(url: URL): Promise<LinkOutcome> {
     return this.inTurn(url, false, async () => {
       if (!this.robots.has(url.origin)) this.robots.set(url.origin, this.readRobots(url));
       const robots = await this.robots.get(url.origin);
@@ -85,14 +85,14 @@ export class Web {
     return host;
   }
 
-  private inTurn(url: URL, isOwn: boolean, ask: () => Promise<Answer>): Promise<Answer> {
+  private inTurn(url: URL, isOwn: boolean, ask: () => Promise<LinkOutcome>): Promise<LinkOutcome> {
     return this.hostOf(url).limiter.run(async () => {
       await this.pause();
       return ask().catch((error: unknown) => this.explain(error, isOwn));
     });
   }
 
-  private explain(error: unknown, isOwn: boolean): Answer {
+  private explain(error: unknown, isOwn: boolean): LinkOutcome {
     this.options.signal.throwIfAborted();
     return answerOfFailure(error, isOwn);
   }
@@ -102,7 +102,7 @@ export class Web {
     const start = `${url.origin}/robots.txt`;
     let text = "";
     await followRedirects(start, async (href) => {
-      const request: Request = { url: new URL(href), method: "GET", bytesWanted: () => MAX_ROBOTS_BYTES };
+      const request: HttpRequest = { url: new URL(href), method: "GET", bytesWanted: () => MAX_ROBOTS_BYTES };
       try {
         const reply = await this.connections.run(() => this.client.send(request));
         text = reply.body?.toString("utf8", 0, MAX_ROBOTS_BYTES) ?? "";
@@ -117,7 +117,7 @@ export class Web {
   }
 
   /** Servers refuse HEAD with any status, 404 included, or by hanging up. So only GET may condemn a link. */
-  private async headThenGet(get: Request): Promise<Reply> {
+  private async headThenGet(get: HttpRequest): Promise<HttpResponse> {
     try {
       const reply = await this.send({ ...get, method: "HEAD" });
       if (reply.status < 400 || reply.status === 429 || retryAfterMs(reply) !== undefined) return reply;
@@ -128,7 +128,7 @@ export class Web {
   }
 
   /** Sends a request when its host is ready for one, and again where the host says when. */
-  private async send(request: Request): Promise<Reply> {
+  private async send(request: HttpRequest): Promise<HttpResponse> {
     const host = this.hostOf(request.url);
     for (let retries = 0; ; retries++) {
       while (!host.refusal && performance.now() < host.notBeforeMs) {

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { History } = require("../../../dist/src/display/scope/history");
+const { TraceHistory } = require("../../../dist/src/display/scope/history");
 const { Scope } = require("../../../dist/src/display/scope/traces");
 const { csvLines } = require("../../../dist/src/display/scope/csv");
 const { nextPicture } = require("../../../dist/src/display/scope/picture");
@@ -50,7 +50,7 @@ describe("thinning", () => {
 
 describe("a topic's history", () => {
   it("stays within its size, spans its time and keeps an early spike", () => {
-    const history = new History(50_000, 2000);
+    const history = new TraceHistory(50_000, 2000);
     for (let at = 0; at < 60_000; at++) history.add(START_MS + at, at === 12_345 ? 99 : at % 7);
     const pairs = pairsOf(history.series);
     assert.ok(pairs.length <= 2000);
@@ -63,7 +63,7 @@ describe("a topic's history", () => {
   });
 
   it("puts a late reading in its place, and starts anew when the clock is set back", () => {
-    const history = new History(1000);
+    const history = new TraceHistory(1000);
     const grew = [10, 30, 20].map((timeMs) => history.add(START_MS + timeMs, timeMs));
     assert.deepEqual(grew, [true, true, false]);
     assert.deepEqual([...history.series.y], [10, 20, 30]);

@@ -3,7 +3,7 @@ const fs = require("node:fs");
 const path = require("node:path");
 const fc = require("fast-check");
 const { lineEndConverter } = require("../../../dist/src/ftp/client/line-ends");
-const { perform } = require("../../../dist/src/ftp/client/operations");
+const { runOperation } = require("../../../dist/src/ftp/client/operations");
 const { decodeManifest, encodeManifest, Manifest } = require("../../../dist/src/ftp/deploy/manifest");
 const { parsePassivePort } = require("../../../dist/src/ftp/remote/ftp-data");
 const { parseListing } = require("../../../dist/src/ftp/remote/ftp-listing");
@@ -14,8 +14,8 @@ const { connectTo, identity, startFtpServer } = require("../../support/ftp-serve
 const { readTree, writeTree } = require("../../support/tree");
 const { sleep, until } = require("../../support/wait");
 
-const put = (pool, name = "a.txt", payload = "text") => perform(pool, { operation: "put", path: name, payload });
-const size = (pool) => perform(pool, { operation: "size", path: "a.txt" });
+const put = (pool, name = "a.txt", payload = "text") => runOperation(pool, { operation: "put", path: name, payload });
+const size = (pool) => runOperation(pool, { operation: "size", path: "a.txt" });
 
 describe("FTPS", () => {
   for (const [protocol, active] of [
@@ -126,7 +126,7 @@ describe("an FTP connection", () => {
     await size(pool);
     assert.equal(server.connectionCount, 1);
     for (const connection of server.connections) connection.cut();
-    await perform(pool, { operation: "append", path: "a.txt", payload: "!" });
+    await runOperation(pool, { operation: "append", path: "a.txt", payload: "!" });
     assert.deepEqual([server.connectionCount, await size(pool)], [2, 5]);
   });
 
@@ -156,7 +156,7 @@ describe("an FTP connection", () => {
       { code: "LAB_FTP_CONNECTION" },
     );
     const request = { operation: "size", path: "a", timeLimitSeconds: 0.05 };
-    await assert.rejects(perform(connectTo(server), request), { code: "LAB_LIMIT" });
+    await assert.rejects(runOperation(connectTo(server), request), { code: "LAB_LIMIT" });
   });
 
   it("reports the 550 that follows a reset data connection", async () => {
@@ -166,7 +166,7 @@ describe("an FTP connection", () => {
       "550 No"
     );
     const request = { operation: "get", path: "a" };
-    await assert.rejects(perform(connectTo(await start({ on: { RETR } })), request), {
+    await assert.rejects(runOperation(connectTo(await start({ on: { RETR } })), request), {
       replyCode: 550,
       temporary: false,
     });
@@ -184,7 +184,7 @@ describe("an FTP connection", () => {
     assert.ok(fs.existsSync(path.join(server.root, "café.txt")));
     await assert.rejects(put(pool, "日本.txt"), { code: "LAB_BAD_INPUT", message: /latin1/ });
     server.on.NLST = (_flags, _usual, connection) => connection.sendData(Buffer.from("93fa967b", "hex"));
-    const names = await perform(connectTo(server, { encoding: "shift_jis" }), {
+    const names = await runOperation(connectTo(server, { encoding: "shift_jis" }), {
       operation: "list",
       listFormat: "names",
     });

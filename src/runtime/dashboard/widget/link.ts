@@ -1,10 +1,10 @@
 // The browser's end of the link to a widget's node. See ../dashboard-feed.ts for the other.
-import type { Question, Reply } from "../feed";
+import type { Question, WidgetReply } from "../feed";
 
 export interface Socket {
   emit(event: string, ...args: unknown[]): void;
-  on(event: string, listener: (reply: Reply) => void): void;
-  off(event: string, listener: (reply: Reply) => void): void;
+  on(event: string, listener: (reply: WidgetReply) => void): void;
+  off(event: string, listener: (reply: WidgetReply) => void): void;
 }
 
 /** A result as it arrives: the socket turns its typed array into plain memory. */
@@ -24,7 +24,7 @@ export interface Follower<Frame> {
 let lastTicket = 0;
 
 export class Link {
-  private readonly pending = new Map<number, (reply: Reply) => void>();
+  private readonly pending = new Map<number, (reply: WidgetReply) => void>();
   private following: { ticket?: number; timer?: number; frame?: number } = {};
 
   constructor(
@@ -33,7 +33,7 @@ export class Link {
     private readonly report: (problem: string) => void,
     signal: AbortSignal,
   ) {
-    const onReply = (reply: Reply): void => {
+    const onReply = (reply: WidgetReply): void => {
       const settle = this.pending.get(reply.ticket);
       this.pending.delete(reply.ticket);
       settle?.(reply);
@@ -77,7 +77,7 @@ export class Link {
     this.following = {};
   }
 
-  private send(question: Omit<Question, "ticket">, settle: (reply: Reply) => void): number {
+  private send(question: Omit<Question, "ticket">, settle: (reply: WidgetReply) => void): number {
     const ticket = ++lastTicket;
     this.pending.set(ticket, settle);
     this.socket.emit("widget-change", this.widgetId, { ...question, ticket });
