@@ -1,4 +1,4 @@
-import { config, number, text } from "../../src/runtime/settings/fields";
+import { config, localPath, number } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
@@ -7,7 +7,7 @@ export default describeNode({
   group: "text",
   outputs: ["answer"],
   settings: {
-    localDir: text({ label: "Folder", placeholder: "/home/pi/notes", hint: "Text, Markdown and HTML files." }),
+    localDir: localPath({ label: "Folder", placeholder: "/home/pi/notes", hint: "Text, Markdown and HTML files." }),
     server: config("lab-llm-server", { label: "Model server", hint: "With none, the best passage is the answer." }),
     maxPassages: number({ label: "Passages", default: 5, min: 1, max: 100, integer: true, advanced: true }),
     maxTokens: number({

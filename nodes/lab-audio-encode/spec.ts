@@ -1,6 +1,7 @@
 import { isBlank } from "../../src/base/values";
 import { partOptions } from "../../src/device/avr/parts";
-import { choice, type FieldOptions, flag, number, text } from "../../src/runtime/settings/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
+import { choice, type FieldOptions, flag, localPath, number, text } from "../../src/runtime/settings/fields";
 import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
@@ -51,7 +52,7 @@ export default describeNode({
       when: ({ trim }) => trim === true,
     }),
     part: choice({ label: "Chip", options: partOptions(), placeholder: "ATmega328P (Uno) for an AVR header" }),
-    clipDir: text({
+    clipDir: localPath({
       label: "Folder",
       placeholder: "none: audio comes in the message",
       hint: "Any message then encodes all WAV and MP3 files in it.",
@@ -67,8 +68,8 @@ export default describeNode({
       when: isHeader,
     }),
     channel: channelField,
-    cutFrom: number({ label: "Cut from", unit: "s", default: 0, min: 0, advanced: true }),
-    cutTo: number({ label: "Cut to", unit: "s", above: 0, placeholder: "the end", advanced: true }),
+    cutFrom: duration({ label: "Cut from", unit: "s", default: 0, min: 0, advanced: true }),
+    cutTo: duration({ label: "Cut to", unit: "s", above: 0, placeholder: "the end", advanced: true }),
     speed: number({
       label: "Speed",
       unit: "×",
@@ -78,7 +79,7 @@ export default describeNode({
       hint: "Faster is shorter and higher, as on a tape.",
       advanced: true,
     }),
-    fade: number({ label: "Fade ends", unit: "ms", default: 5, min: 0, advanced: true }),
+    fade: duration({ label: "Fade ends", unit: "ms", default: 5, min: 0, advanced: true }),
     dither: flag({ label: "Dither", default: false, advanced: true, when: isPcm }),
     noiseShaping: flag({
       label: "Noise shaping",

@@ -16,7 +16,7 @@ const erasesOverUpdi = (settings: Typed): boolean => erases(settings) && mayUse(
 
 export default describeNode({
   type: "lab-avr-flash",
-  title: "AVR flash",
+  title: "Arduino, AVR flash",
   group: "device",
   outputs: ["result"],
   settings: {

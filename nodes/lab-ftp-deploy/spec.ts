@@ -1,14 +1,15 @@
-import { choice, config, flag, number, text } from "../../src/runtime/settings/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
+import { choice, config, flag, localPath, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-ftp-deploy",
-  title: "FTP deploy",
+  title: "FTP, SFTP deploy",
   group: "publish",
   outputs: ["result", "progress"],
   settings: {
     server: config("lab-ftp-server", { label: "Server", required: true }),
-    localDir: text({ label: "Local folder", placeholder: "none: publish msg.files" }),
+    localDir: localPath({ label: "Local folder", placeholder: "none: publish msg.files" }),
     remoteDir: text({ label: "Remote folder", placeholder: "the login folder" }),
     strategy: choice({
       label: "Strategy",
@@ -52,7 +53,7 @@ export default describeNode({
       advanced: true,
     }),
     allowEmpty: flag({ label: "Allow empty source", default: false, fixed: true, advanced: true }),
-    timeLimit: number({ label: "Time limit", unit: "s", placeholder: "none", above: 0, max: 1e6, advanced: true }),
+    timeLimit: duration({ label: "Time limit", unit: "s", placeholder: "none", above: 0, max: 1e6, advanced: true }),
   },
   label: ({ strategy, remoteDir, dryRun }) =>
     `${dryRun ? "dry run: " : ""}${strategy === "swap" ? "swap" : "deploy"}${remoteDir ? ` to ${remoteDir}` : " site"}`,

@@ -1,4 +1,5 @@
-import { choice, config, flag, number, text } from "../../src/runtime/settings/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
+import { choice, config, flag, localPath, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 type Settings = Readonly<Record<string, unknown>>;
@@ -48,9 +49,9 @@ export default describeNode({
       default: "password",
     }),
     passwordEnv: text({ label: "Variable", placeholder: "FTP_PASSWORD", when: logsInBy("env") }),
-    passwordFile: text({ label: "Password file", placeholder: "/run/secrets/ftp", when: logsInBy("file") }),
-    netrcFile: text({ label: ".netrc file", default: "~/.netrc", when: logsInBy("netrc") }),
-    keyFile: text({ label: "Key file", placeholder: "~/.ssh/id_ed25519", when: logsInBy("key") }),
+    passwordFile: localPath({ label: "Password file", placeholder: "/run/secrets/ftp", when: logsInBy("file") }),
+    netrcFile: localPath({ label: ".netrc file", default: "~/.netrc", when: logsInBy("netrc") }),
+    keyFile: localPath({ label: "Key file", placeholder: "~/.ssh/id_ed25519", when: logsInBy("key") }),
     fingerprint: text({
       label: "Fingerprint",
       hint: "SHA-256 of the one certificate or host key to accept. The test shows it.",
@@ -63,14 +64,14 @@ export default describeNode({
       advanced: true,
       when: ({ protocol }) => protocol === "ftps" || protocol === "ftps-implicit",
     }),
-    knownHostsFile: text({
+    knownHostsFile: localPath({
       label: "Known hosts",
       default: "~/.ssh/known_hosts",
       advanced: true,
       when: (settings) => !isFtp(settings),
     }),
     connections: number({ label: "Connections", default: 4, min: 1, max: 16, integer: true, advanced: true }),
-    timeout: number({ label: "Timeout", unit: "s", default: 30, above: 0, max: 3600, advanced: true }),
+    timeout: duration({ label: "Timeout", unit: "s", default: 30, above: 0, max: 3600, advanced: true }),
     retries: number({ label: "Retries", default: 4, min: 0, max: 100, integer: true, advanced: true }),
     dataMode: choice({
       label: "Data mode",

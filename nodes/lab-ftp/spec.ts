@@ -1,4 +1,5 @@
-import { choice, config, flag, number, text } from "../../src/runtime/settings/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
+import { choice, config, flag, localPath, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 const only =
@@ -10,7 +11,7 @@ const isTransfer = only("get", "put", "append", "download");
 
 export default describeNode({
   type: "lab-ftp",
-  title: "FTP",
+  title: "FTP, SFTP",
   group: "publish",
   outputs: ["result"],
   settings: {
@@ -37,7 +38,7 @@ export default describeNode({
     }),
     path: text({ label: "Remote path", when: (settings) => !only("pwd", "command")(settings) }),
     newPath: text({ label: "New path", when: only("rename") }),
-    localPath: text({
+    localPath: localPath({
       label: "Local path",
       hint: "Left blank, a single file travels in msg.payload.",
       when: isTransfer,
@@ -78,7 +79,7 @@ export default describeNode({
       when: only("put"),
     }),
     workingDir: text({ label: "Working folder", placeholder: "the login folder", advanced: true }),
-    timeLimit: number({ label: "Time limit", unit: "s", placeholder: "none", above: 0, max: 1e6, advanced: true }),
+    timeLimit: duration({ label: "Time limit", unit: "s", placeholder: "none", above: 0, max: 1e6, advanced: true }),
   },
   label: ({ operation, path }) => (path ? `${operation} ${path}` : `FTP ${operation}`),
 });

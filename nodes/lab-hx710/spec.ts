@@ -17,7 +17,7 @@ const isLoadCell = ({ preset }: Settings): boolean => preset === "load-cell";
 
 export default describeNode({
   type: "lab-hx710",
-  title: "HX710",
+  title: "HX710 HX711 scale",
   group: "device",
   outputs: ["readings", "events"],
   settings: {

@@ -1,4 +1,5 @@
-import { choice, flag, number, text } from "../../src/runtime/settings/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
+import { choice, flag, localPath, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 const webAddress = {
@@ -12,7 +13,7 @@ export default describeNode({
   group: "publish",
   outputs: ["result", "only if clean"],
   settings: {
-    localDir: text({ label: "Folder", placeholder: "/home/pi/site" }),
+    localDir: localPath({ label: "Folder", placeholder: "/home/pi/site" }),
     url: text({ label: "or URL", placeholder: "https://example.org/", valid: webAddress }),
     external: flag({ label: "External links", default: false, hint: "Also ask other people's servers." }),
     output: choice({ label: "Result as", options: { data: "Data", csv: "CSV", html: "HTML report" }, default: "data" }),
@@ -37,7 +38,7 @@ export default describeNode({
       hint: "The host serves about.html for /about.",
       when: ({ url }) => !url,
     }),
-    timeout: number({ label: "Timeout", unit: "s", default: 15, above: 0, max: 600, advanced: true }),
+    timeout: duration({ label: "Timeout", unit: "s", default: 15, above: 0, max: 600, advanced: true }),
     perHost: number({
       label: "Per host",
       unit: "requests",

@@ -1,3 +1,4 @@
+import { duration } from "../../src/runtime/settings/duration-fields";
 import { number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
@@ -28,7 +29,7 @@ export default describeNode({
       hint: "No more than the server was started with: some cut a longer prompt silently.",
     }),
     embeddingModel: text({ label: "Embedding model", placeholder: "the same model, if it can", advanced: true }),
-    timeout: number({ label: "Timeout", unit: "s", default: 600, above: 0, max: 86_400, advanced: true }),
+    timeout: duration({ label: "Timeout", unit: "s", default: 600, above: 0, max: 86_400, advanced: true }),
   },
   credentials: { apiKey: { label: "API key", type: "password", advanced: true } },
   label: ({ model, url }) => model ?? url ?? "",

@@ -6,7 +6,7 @@ import { baud, mode, reverse } from "../lab-psk-modulate/mode-fields";
 
 export default describeNode({
   type: "lab-psk-demodulate",
-  title: "PSK demodulate",
+  title: "PSK31 demodulate",
   group: "radio",
   outputs: ["transmissions", "live characters"],
   settings: {

@@ -8,7 +8,7 @@ const idle = { unit: "symbols", placeholder: "what the mode needs", min: 0, max:
 
 export default describeNode({
   type: "lab-psk-modulate",
-  title: "PSK modulate",
+  title: "PSK31 modulate",
   group: "radio",
   outputs: ["WAV, bits or phases"],
   settings: {

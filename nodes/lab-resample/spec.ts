@@ -21,7 +21,7 @@ const { xColumn, yColumn, ...spellings } = tableFields;
 
 export default describeNode({
   type: "lab-resample",
-  title: "resample",
+  title: "resample, spline",
   group: "signal",
   outputs: ["resampled signal"],
   settings: {

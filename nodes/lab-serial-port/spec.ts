@@ -1,3 +1,4 @@
+import { duration } from "../../src/runtime/settings/duration-fields";
 import { flag, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
@@ -25,7 +26,7 @@ export default describeNode({
       hint: "As in the sketch's Serial.begin(). labkit's HX710 firmware uses 115200.",
       when,
     }),
-    silenceTimeout: number({
+    silenceTimeout: duration({
       label: "Silent after",
       unit: "s",
       default: 10,

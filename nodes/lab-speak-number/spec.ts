@@ -1,6 +1,7 @@
 import { counted } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
-import { number, text } from "../../src/runtime/settings/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
+import { localPath, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
@@ -10,7 +11,7 @@ export default describeNode({
   outputs: ["WAV"],
   settings: {
     decimals: number({ label: "Decimals", min: 0, max: 15, integer: true, placeholder: "as many as it has" }),
-    voiceDir: text({
+    voiceDir: localPath({
       label: "Voice folder",
       placeholder: "the built-in voice",
       hint: "Your own WAV or MP3 clips, named 0 to 9, point and minus.",
@@ -21,7 +22,7 @@ export default describeNode({
       hint: "Another clip of that folder, such as grams.",
       when: ({ voiceDir }) => !isBlank(voiceDir),
     }),
-    wordGap: number({ label: "Between words", unit: "ms", default: 40, min: 0, max: 2000, advanced: true }),
+    wordGap: duration({ label: "Between words", unit: "ms", default: 40, min: 0, max: 2000, advanced: true }),
     sampleRate: number({
       label: "Sample rate",
       unit: "Hz",

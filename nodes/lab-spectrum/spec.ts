@@ -13,7 +13,7 @@ const LABELS = {
 
 export default describeNode({
   type: "lab-spectrum",
-  title: "spectrum",
+  title: "FFT spectrum",
   group: "signal",
   outputs: ["spectrum"],
   settings: {

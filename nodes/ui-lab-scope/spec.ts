@@ -1,4 +1,5 @@
 import { placement, styling } from "../../src/runtime/dashboard/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
 import { number, text } from "../../src/runtime/settings/fields";
 import { channelField } from "../../src/runtime/settings/pcm-fields";
 import { tableFields } from "../../src/runtime/settings/signal-fields";
@@ -13,7 +14,7 @@ export default describeNode({
   outputs: [],
   settings: {
     ...placement,
-    history: number({
+    history: duration({
       label: "History",
       unit: "s",
       default: 60,

@@ -1,4 +1,5 @@
 import { placement, styling } from "../../src/runtime/dashboard/fields";
+import { duration } from "../../src/runtime/settings/duration-fields";
 import { choice, number } from "../../src/runtime/settings/fields";
 import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
 import { describeNode } from "../../src/runtime/settings/spec";
@@ -14,7 +15,7 @@ export default describeNode({
     ...placement,
     minFrequency: number({ label: "From", unit: "Hz", default: 0, min: 0, fixed: true }),
     maxFrequency: number({ label: "To", unit: "Hz", above: 0, fixed: true, placeholder: "half the sample rate" }),
-    history: number({ label: "History", unit: "s", default: 30, min: 2, max: 86_400, fixed: true }),
+    history: duration({ label: "History", unit: "s", default: 30, min: 2, max: 86_400, fixed: true }),
     colourMap: choice({
       ...FOLDED,
       label: "Colours",

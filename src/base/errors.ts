@@ -51,9 +51,18 @@ export function messageOf(error: unknown): string {
   return typeof message === "string" ? message : describe(error);
 }
 
+/** How V8, Node and WebAssembly say that an allocation failed, or that a value would be too long. */
+const OUT_OF_MEMORY =
+  /allocation failed|(failed to|could not|cannot) allocate|out of memory|Invalid string length|Cannot create a string longer|Unable to grow instance memory|Maximum memory size exceeded/i;
+
+export function outOfMemory(): LabError {
+  return overLimit("The job needs more memory than this machine can spare. Send it in smaller parts.");
+}
+
 /** Gives any thrown value a code. One that we did not foresee is a fault of ours, and keeps its stack. */
 export function toLabError(error: unknown): LabError {
   if (error instanceof LabError) return error;
+  if (codeOf(error) === "ENOMEM" || OUT_OF_MEMORY.test(messageOf(error))) return outOfMemory();
   const wrapped = new LabError("LAB_INTERNAL", `Unexpected failure: ${messageOf(error)}`);
   if (error instanceof Error) wrapped.stack = error.stack;
   return wrapped;

@@ -2,20 +2,14 @@ import os from "node:os";
 import path from "node:path";
 import type { Node, NodeAPI } from "node-red";
 import { badSetting, type LabError, toLabError } from "../../base/errors";
+import { type PathRule, resolveLocalPath } from "../settings/local-path";
+import { takesBlanksFromMessage } from "../settings/sources";
 import type { Fields, Values } from "../settings/spec";
+import { PayloadProperty } from "./property";
 import { type State, StatusLine, type StatusText } from "./status";
 
 /** A Node-RED message, or the properties to put on one. */
 export type Message = Record<string, unknown>;
-
-/**
- * Readies an error for a catch node, which passes on `cause` but none of an error's other details, and in
- * Node-RED 4.0 not its code either.
- */
-export function forCatchNode(error: LabError): LabError {
-  const details = Object.entries(error).filter(([key]) => !["name", "message", "stack", "cause"].includes(key));
-  return Object.defineProperty(error, "cause", { value: Object.fromEntries(details), configurable: true });
-}
 
 /** What the setup of each live node returned, or the error that it threw. */
 export const instances = new WeakMap<Node, { service: object } | { failure: LabError }>();
@@ -40,6 +34,8 @@ export class Context<F extends Fields = Fields> {
   readonly statusLine: StatusLine;
   /** The settings from the editor, with defaults for the blanks. A handler gets them completed from its message. */
   settings!: Values<F>;
+  /** Where the payload lies in a message. The runtime sets it, along with the settings. */
+  property: PayloadProperty;
   private readonly lifetime = new AbortController();
 
   constructor(
@@ -50,6 +46,7 @@ export class Context<F extends Fields = Fields> {
     readonly saved: Record<string, unknown>,
   ) {
     this.statusLine = new StatusLine((status) => raw.status(status));
+    this.property = new PayloadProperty(red.util);
   }
 
   get id(): string {
@@ -63,6 +60,16 @@ export class Context<F extends Fields = Fields> {
   /** Aborts when the node closes. */
   get signal(): AbortSignal {
     return this.lifetime.signal;
+  }
+
+  get pathRule(): PathRule {
+    const { fileWorkingDirectory } = this.red.settings as { fileWorkingDirectory?: string };
+    return { workingDirectory: fileWorkingDirectory, prefersStartFolder: takesBlanksFromMessage(this.saved) };
+  }
+
+  /** Resolves a path that is no setting, such as one that a command names. A `localPath` setting comes resolved. */
+  localPath(given: string): string {
+    return resolveLocalPath(given, this.pathRule);
   }
 
   /** A path in labkit's own folder, inside Node-RED's user folder. Each part stays one name, whatever it holds. */
@@ -84,7 +91,9 @@ export class Context<F extends Fields = Fields> {
 
   /** Sends a new message that no input caused, such as a reading from a port. */
   send(msg: Message, output = 0): void {
-    if (!this.signal.aborted) this.raw.send(output === 0 ? msg : [...Array<null>(output).fill(null), msg]);
+    if (this.signal.aborted) return;
+    if (output > 0) this.raw.send([...Array<null>(output).fill(null), msg]);
+    else this.raw.send(this.property.isPayload ? msg : this.property.apply({}, msg, output));
   }
 
   /** Reports a failure that no input caused: to the status, and to a catch node or else the log. */
@@ -92,7 +101,7 @@ export class Context<F extends Fields = Fields> {
     if (this.signal.aborted) return;
     const error = toLabError(thrown);
     this.status("error", error.message);
-    this.raw.error(forCatchNode(error), {});
+    this.raw.error(error, {});
   }
 
   close(reason: LabError): void {

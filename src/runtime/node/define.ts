@@ -2,11 +2,13 @@
 import type { Node, NodeAPI } from "node-red";
 import { cancelled, toLabError } from "../../base/errors";
 import type { MaybePromise } from "../../base/values";
-import { Context, forCatchNode, instances, type Message, type ServiceType } from "./context";
+import { Context, instances, type Message, type ServiceType } from "./context";
 import { Inbox, type Outcome } from "./inbox";
 import type { Job } from "./job";
 import { holdPool } from "../workers/pool";
-import { type Fields, messageSettings, type NodeSpec, readSettings, type Values } from "../settings/spec";
+import { type MessageSettings, SettingsReader } from "../settings/reader";
+import type { Fields, NodeSpec, Values } from "../settings/spec";
+import { PayloadProperty } from "./property";
 
 /** Returns the properties to send on with the message, or nothing. What it throws ends in `done(error)`. */
 export type Handler<F extends Fields> = (msg: Message, settings: Values<F>, job: Job<F>) => Outcome;
@@ -38,7 +40,7 @@ export interface Definition {
 function launch<F extends Fields, S extends Service>(
   spec: NodeSpec<F>,
   node: Context<F>,
-  setup: (node: Context<F>) => S,
+  setup: (node: Context<F>, reader: SettingsReader<F>) => S,
   stopWork: () => MaybePromise<void> = () => undefined,
 ): S | Error {
   const releasePool = holdPool();
@@ -58,17 +60,36 @@ function launch<F extends Fields, S extends Service>(
       .finally(done);
   });
   try {
-    node.settings = readSettings(spec, node.saved);
-    service = setup(node);
+    const reader = new SettingsReader(node.red, node.raw, spec, node.saved, node.pathRule);
+    node.settings = reader.configured;
+    node.property = new PayloadProperty(node.red.util, (node.settings.property as string | undefined)?.trim());
+    service = setup(node, reader);
     instances.set(node.raw, { service });
     return service;
   } catch (thrown) {
-    const failure = forCatchNode(toLabError(thrown));
+    const failure = toLabError(thrown);
     instances.set(node.raw, { failure });
     node.status("error", failure.message);
     node.raw.error(failure);
     return failure;
   }
+}
+
+function handle<F extends Fields>(
+  behaviour: Behaviour<F>,
+  reader: SettingsReader<F>,
+  msg: Message,
+  job: Job<F>,
+): Outcome {
+  const { statusLine, property } = job.node;
+  const run = ({ values, given, filledBlanks }: MessageSettings<F>): Outcome => {
+    if (job.isCancelled) throw cancelled();
+    job.given = given;
+    statusLine.setNote(filledBlanks.length > 0 ? `${filledBlanks.join(", ")} from msg` : "");
+    return behaviour.input(property.view(msg), values, job);
+  };
+  const settings = reader.read(msg);
+  return settings instanceof Promise ? settings.then(run) : run(settings);
 }
 
 /** A node that keeps state or holds a resource. `setup` runs at each deploy. */
@@ -79,19 +100,22 @@ export function defineStatefulNode<F extends Fields>(
 ): Definition {
   const start: Definition["start"] = (red, raw, saved) => {
     const node = new Context<F>(red, raw, saved);
-    let inbox: Inbox<F> | undefined = undefined;
-    const behaviour = launch(spec, node, setup, () => inbox?.cancel());
+    let inbox: Inbox<F> | undefined;
+    const open = (_node: Context<F>, reader: SettingsReader<F>): Behaviour<F> => {
+      const behaviour = setup(node);
+      inbox = new Inbox(node, (msg, job) => handle(behaviour, reader, msg, job));
+      return behaviour;
+    };
+    const behaviour = launch(spec, node, open, () => inbox?.cancel());
     if (behaviour instanceof Error) {
       raw.on("input", (_msg, _send, done) => done(behaviour));
       return;
     }
-    const settingsFor = messageSettings(spec, saved);
-    const queue = (inbox = new Inbox(node, (msg, job) => behaviour.input(msg, settingsFor(msg), job)));
     raw.on("input", (received, send, done) => {
       const msg = received as Message;
-      if (node.signal.aborted) done(forCatchNode(cancelled()));
-      else if (behaviour.cancelCommands?.includes(msg.command as string)) void queue.cancel().then(() => done());
-      else queue.accept({ msg, send, done });
+      if (node.signal.aborted) done(cancelled());
+      else if (behaviour.cancelCommands?.includes(msg.command as string)) void inbox?.cancel().then(() => done());
+      else inbox?.accept({ msg, send, done });
     });
   };
   return { spec, actions, start };

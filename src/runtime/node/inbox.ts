@@ -1,13 +1,19 @@
+import { getHeapStatistics } from "node:v8";
 import { cancelled, type LabError, overLimit, toLabError } from "../../base/errors";
-import { counted, formatBytes } from "../../base/format";
+import { counted } from "../../base/format";
+import { totalMemoryBytes } from "../../base/memory";
 import { pacer } from "../../base/pace";
 import type { MaybePromise } from "../../base/values";
-import { type Context, forCatchNode, type Message } from "./context";
+import { type Context, type Message } from "./context";
 import { Job } from "./job";
 import type { Fields } from "../settings/spec";
 
 const MAX_WAITING_MESSAGES = 100_000;
 const MAX_WAITING_BYTES = 1e9;
+/** What a small message takes of the heap while it waits, with its callbacks. */
+const MESSAGE_BYTES = 500;
+
+let limits: { bufferBytes: number; heapBytes: number } | undefined;
 
 export interface Delivery {
   msg: Message;
@@ -17,16 +23,29 @@ export interface Delivery {
 
 export type Outcome = MaybePromise<Message | undefined | void>;
 
-function sizeOf({ payload }: Message): number {
-  if (ArrayBuffer.isView(payload)) return payload.byteLength;
-  if (Array.isArray(payload)) return 8 * payload.length;
-  return typeof payload === "string" ? payload.length : 0;
+/** The share of the queue's limit that a payload takes. Buffers count against the machine, the rest against the heap. */
+function backlogShare(payload: unknown): number {
+  limits ??= {
+    bufferBytes: Math.min(MAX_WAITING_BYTES, totalMemoryBytes() / 8),
+    heapBytes: Math.min(MAX_WAITING_BYTES, totalMemoryBytes() / 8, getHeapStatistics().heap_size_limit / 4),
+  };
+  const limit = ArrayBuffer.isView(payload) ? limits.bufferBytes : limits.heapBytes;
+  return sizeOf(payload) / limit + MESSAGE_BYTES / limits.heapBytes;
+}
+
+/** A quick estimate: an array counts as so many of its first item. */
+function sizeOf(value: unknown, depth = 0): number {
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  if (typeof value === "string") return value.length;
+  if (typeof value !== "object" || value === null || depth > 2) return 0;
+  if (Array.isArray(value)) return value.length * (8 + sizeOf(value[0], depth + 1));
+  return Object.values(value).reduce((sum: number, item) => sum + 24 + sizeOf(item, depth + 1), 24);
 }
 
 /** Handles a node's messages one at a time, so results leave in input order, and ends each in exactly one `done`. */
 export class Inbox<F extends Fields> {
-  private waiting: Delivery[] = [];
-  private waitingBytes = 0;
+  private waiting: (Delivery & { share: number })[] = [];
+  private waitingShare = 0;
   private next = 0;
   private current: Job<F> | undefined;
   private draining: Promise<void> | undefined;
@@ -44,21 +63,21 @@ export class Inbox<F extends Fields> {
       return;
     }
     const count = this.waiting.length - this.next;
-    const bytes = this.waitingBytes + sizeOf(delivery.msg);
-    if (count >= MAX_WAITING_MESSAGES || (count > 0 && bytes > MAX_WAITING_BYTES)) {
-      const backlog = `${counted(count, "message")} (${formatBytes(this.waitingBytes)})`;
+    const share = backlogShare(this.node.property.read(delivery.msg));
+    if (count >= MAX_WAITING_MESSAGES || (count > 0 && this.waitingShare + share > 1)) {
+      const backlog = `${counted(count, "message")}, all that it has room for`;
       this.refuse(delivery, overLimit(`The node is behind by ${backlog}. Send less often, or wait for its results.`));
       return;
     }
-    this.waiting.push(delivery);
-    this.waitingBytes = bytes;
+    this.waiting.push({ ...delivery, share });
+    this.waitingShare += share;
   }
 
   /** Cancels the running job and all that wait. Resolves once the running one has ended. */
   async cancel(): Promise<void> {
     const dropped = this.waiting.slice(this.next);
     this.waiting = [];
-    this.next = this.waitingBytes = 0;
+    this.next = this.waitingShare = 0;
     this.current?.cancel();
     for (const delivery of dropped) this.refuse(delivery, cancelled());
     await this.draining;
@@ -86,7 +105,7 @@ export class Inbox<F extends Fields> {
     await running;
     while (this.next < this.waiting.length) {
       const delivery = this.waiting[this.next++];
-      this.waitingBytes = Math.max(0, this.waitingBytes - sizeOf(delivery.msg));
+      this.waitingShare -= delivery.share;
       // Dropping the handled half at once keeps the queue linear in time, where shift() would not.
       if (2 * this.next >= this.waiting.length) {
         this.waiting = this.waiting.slice(this.next);
@@ -95,7 +114,7 @@ export class Inbox<F extends Fields> {
       await this.start(delivery);
       await pause();
     }
-    this.waitingBytes = 0;
+    this.waitingShare = 0;
     this.draining = undefined;
   }
 
@@ -112,13 +131,13 @@ export class Inbox<F extends Fields> {
 
   private fail(delivery: Delivery, job: Job<F>, thrown: unknown): void {
     this.current = undefined;
-    const error = toLabError(thrown);
+    const error = this.node.property.explain(toLabError(thrown), delivery.msg);
     this.refuse(delivery, job.isCancelled && error.code === "LAB_INTERNAL" ? cancelled() : error);
   }
 
   private refuse(delivery: Delivery, error: LabError): void {
     this.lastFailed = true;
     this.node.status("error", error.message);
-    delivery.done(forCatchNode(error));
+    delivery.done(error);
   }
 }

@@ -4,17 +4,10 @@ import { runInWorker } from "../workers/pool";
 import type { Fields } from "../settings/spec";
 import type { State, StatusText } from "./status";
 
-/** Gives `msg` the properties of a result. One that is undefined is removed. */
-function withResult(msg: Message, result: Message): Message {
-  for (const key in result) {
-    if (result[key] !== undefined) msg[key] = result[key];
-    else if (key in msg) delete msg[key];
-  }
-  return msg;
-}
-
 /** The handling of one input message. */
 export class Job<F extends Fields = Fields> {
+  /** The names of the settings that took their value when this message came, rather than at deploy. */
+  given: readonly string[] = [];
   /** Made on demand: most jobs end in microseconds and never need one. */
   private controller: AbortController | undefined;
 
@@ -46,14 +39,17 @@ export class Job<F extends Fields = Fields> {
   send(result: Message, output = 0): void {
     if (this.isCancelled) return;
     const carried: Message = {};
-    for (const key in this.msg) if (!(key in result)) carried[key] = this.msg[key];
-    const copy = withResult(this.node.red.util.cloneMessage(carried), result);
+    const { property, red } = this.node;
+    const keepsPayload = output === 0 && !property.isPayload;
+    for (const key in this.msg)
+      if (!(key in result) || (keepsPayload && key === "payload")) carried[key] = this.msg[key];
+    const copy = property.apply(red.util.cloneMessage(carried), result, output);
     this.deliver([...Array<null>(output).fill(null), copy]);
   }
 
   /** Sends the input message itself on the first output, with the properties that the handler returned. */
   finish(result: Message): void {
-    if (!this.isCancelled) this.deliver([withResult(this.msg, result)]);
+    if (!this.isCancelled) this.deliver([this.node.property.apply(this.msg, result, 0)]);
   }
 
   /**

@@ -4,6 +4,7 @@ import type { Node, NodeAPI, NodeDef } from "node-red";
 import { badInput, LabError, messageOf, toLabError } from "../../base/errors";
 import { isRecord } from "../../base/values";
 import type { Definition, Service } from "./define";
+import { reportErrorsAsSentences } from "./problem";
 
 /** What the build notes of each node, so that its spec need not load either. */
 export interface CatalogueEntry {
@@ -15,12 +16,12 @@ type Loader = (type: string) => Definition;
 
 function startNode(red: NodeAPI, node: Node, saved: NodeDef, load: () => Definition): void {
   red.nodes.createNode(node, saved);
+  reportErrorsAsSentences(node);
   let definition: Definition;
   try {
     definition = load();
   } catch (cause) {
     const error = new LabError("LAB_UNAVAILABLE", `This node cannot load: ${messageOf(cause)}. Reinstall labkit.`);
-    error.cause = { code: error.code };
     node.status({ fill: "red", shape: "ring", text: "cannot load" });
     node.error(error);
     node.on("input", (_msg, _send, done) => done(error));

@@ -25,6 +25,7 @@ export class StatusLine {
   /** Undefined while the line is blank. */
   state: State | undefined;
   private text: StatusText = "";
+  private note = "";
   private stale = false;
   private closed = false;
   private timer: NodeJS.Timeout | undefined;
@@ -39,6 +40,15 @@ export class StatusLine {
     if (!this.timer) this.flush();
   }
 
+  /** A few words that follow every status until they are changed. */
+  setNote(note: string): void {
+    if (note === this.note || this.closed) return;
+    this.note = note;
+    this.stale = true;
+    // The status of the job that the note is about follows at once, and should not have to wait its turn.
+    this.timer ??= setTimeout(() => this.flush(), 0).unref();
+  }
+
   close(): void {
     this.closed = true;
     clearTimeout(this.timer);
@@ -50,6 +60,8 @@ export class StatusLine {
     this.stale = false;
     this.timer = setTimeout(() => this.flush(), INTERVAL_MS).unref();
     const text = typeof this.text === "string" ? this.text : this.text();
-    this.show(this.state ? { ...LOOKS[this.state], text: shorten(text, MAX_LENGTH) } : {});
+    const note = shorten(this.note, MAX_LENGTH / 2);
+    const line = [this.state && shorten(text, MAX_LENGTH), note].filter(Boolean).join(" · ");
+    this.show(this.state || note ? { ...LOOKS[this.state ?? "idle"], text: line } : {});
   }
 }

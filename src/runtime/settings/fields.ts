@@ -2,9 +2,15 @@
 // This file is bundled into the editor too, so it uses nothing of Node.
 import * as v from "valibot";
 
+export type Condition = (settings: Readonly<Record<string, unknown>>) => boolean;
+
 export interface FieldOptions {
   label: string;
+  /** The Font Awesome 4 icon before the label, without "fa-". Each kind of setting has a default. */
+  icon?: string;
   unit?: string;
+  /** What the editor saves on a new node, where that is not the default. A node saved without it keeps the default. */
+  initial?: string | number | boolean;
   /** One short sentence under the input. */
   hint?: string;
   /** What a blank means, where there is no default value. */
@@ -14,29 +20,30 @@ export interface FieldOptions {
   /** Set in the editor only, never by a message. */
   fixed?: boolean;
   /** A blank turns red in the editor. The node still has to cope with one, as in a flow written by hand. */
-  required?: boolean;
+  required?: boolean | Condition;
   /** Hides the row unless this holds for the other settings. */
-  when?: (settings: Readonly<Record<string, unknown>>) => boolean;
+  when?: Condition;
 }
 
 export interface Field<T = unknown> extends FieldOptions {
-  kind: "number" | "text" | "lines" | "choice" | "flag" | "config" | "structured";
+  kind: "number" | "duration" | "text" | "lines" | "choice" | "flag" | "config" | "structured";
   default: T;
   schema: v.GenericSchema;
   /** Completes "… must be". */
   expects: string;
   options?: Record<string, string>;
   configType?: string;
+  isLocalPath?: boolean;
 }
 
 /** A setting with no default is undefined when blank. */
-type Defaulted<Options, T> = Field<Options extends { default: unknown } ? T : T | undefined>;
+export type Defaulted<Options, T> = Field<Options extends { default: unknown } ? T : T | undefined>;
 
 function field<Options extends FieldOptions, T>(options: Options, rest: Partial<Field>): Defaulted<Options, T> {
   return { default: undefined, ...options, ...rest } as unknown as Defaulted<Options, T>;
 }
 
-interface NumberOptions extends FieldOptions {
+export interface NumberOptions extends FieldOptions {
   default?: number;
   min?: number;
   /** An exclusive lower bound. */
@@ -88,6 +95,11 @@ export function text<Options extends TextOptions>(options: Options): Defaulted<O
   );
   const kind = options.multiline ? "lines" : "text";
   return field<Options, string>(options, { kind, schema, expects: options.valid?.expects ?? "text" });
+}
+
+/** A file or folder on this computer. The node gets it resolved, by the rule of local-path.ts. */
+export function localPath<Options extends TextOptions>(options: Options): Defaulted<Options, string> {
+  return { icon: "folder-open", ...text(options), isLocalPath: true };
 }
 
 type Choices = Record<string, string>;

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { badSetting, describe } from "../../base/errors";
 import { isBlank } from "../../base/values";
-import type { Field, FieldOptions } from "./fields";
+import { type Field, type FieldOptions, flag, text } from "./fields";
 
 export type Fields = Record<string, Field>;
 export type Values<F extends Fields> = { readonly [Name in keyof F]: F[Name]["default"] };
@@ -17,7 +17,7 @@ export interface Credential extends Pick<FieldOptions, "label" | "hint" | "advan
 export interface NodeSpec<F extends Fields = Fields> {
   /** The node type, and the name of its folder and icon. */
   type: string;
-  /** The name in the palette. */
+  /** The name in the palette. Its search looks only at this and the type, so it holds the words that people try. */
   title: string;
   /** Colours the node; `config` makes it a config node. */
   group: "device" | "signal" | "audio" | "radio" | "publish" | "report" | "text" | "dashboard" | "config";
@@ -29,8 +29,30 @@ export interface NodeSpec<F extends Fields = Fields> {
   label?(this: void, settings: Values<F>): string;
 }
 
-export function describeNode<F extends Fields>(spec: NodeSpec<F>): NodeSpec<F> {
-  return spec;
+const property = text({
+  label: "Property",
+  icon: "ellipsis-h",
+  default: "payload",
+  fixed: true,
+  hint: "What is read from the message, and replaced by the result.",
+});
+
+const fromMessage = flag({
+  label: "Blanks from msg",
+  icon: "envelope-o",
+  default: true,
+  initial: false,
+  fixed: true,
+  advanced: true,
+  hint: "A blank setting takes any msg property of its name, even one that another node left there.",
+});
+
+/** Adds the settings that every node has. A spec's own `property` only changes that row, as with `when` or `hint`. */
+export function describeNode<F extends Fields>(spec: NodeSpec<F> & { property?: Partial<FieldOptions> }): NodeSpec<F> {
+  if (spec.group === "config") return spec;
+  const hasBlanks = Object.entries(spec.settings).some(([name, field]) => isFromMessage(spec, name, field));
+  const common = { property: { ...property, ...spec.property }, ...(hasBlanks && { fromMessage }) };
+  return { ...spec, settings: { ...spec.settings, ...common } };
 }
 
 /** Node-RED puts the variable's value in place of this before a node starts, and leaves it where there is none. */
@@ -41,9 +63,14 @@ export function inputId(spec: NodeSpec, name: string): string {
   return `${spec.group === "config" ? "node-config-input" : "node-input"}-${name}`;
 }
 
-/** `msg.sampleRate` always describes the payload, so it never stands in for a setting. */
-export function isFromMessage(spec: NodeSpec, name: string, field: Field): boolean {
-  return spec.group !== "config" && !field.fixed && name !== "sampleRate";
+/** Whether `<name>Type` may name a source that is read for each message. */
+export function mayBeTyped({ group }: Pick<NodeSpec, "group">, field: Field): boolean {
+  return group !== "config" && !field.fixed;
+}
+
+/** Whether a blank is open to `msg.<name>`. `msg.sampleRate` always describes the payload, so it fills no blank. */
+export function isFromMessage(spec: Pick<NodeSpec, "group">, name: string, field: Field): boolean {
+  return mayBeTyped(spec, field) && name !== "sampleRate";
 }
 
 /** @param source names the value in an error. */
@@ -54,32 +81,16 @@ export function parseSetting(field: Field, value: unknown, source: string): unkn
   throw badSetting(`${source} must be ${field.expects}, not ${describe(value)}.`);
 }
 
-/** The settings as the editor made them, with defaults for the blanks. */
-export function readSettings<F extends Fields>(spec: NodeSpec<F>, saved: Record<string, unknown>): Values<F> {
-  const entries = Object.entries(spec.settings).map(([name, field]) => {
-    const value = saved[name];
-    if (typeof value === "string" && ENVIRONMENT_REFERENCE.test(value)) {
-      throw badSetting(`The setting "${field.label}" names the environment variable ${value}, which is not set.`);
-    }
-    return [name, parseSetting(field, value, `The setting "${field.label}"`)];
-  });
-  return Object.fromEntries(entries) as Values<F>;
+/** A setting as the editor saved it, or its default where it is blank. */
+export function readSetting(field: Field, value: unknown): unknown {
+  if (typeof value === "string" && ENVIRONMENT_REFERENCE.test(value)) {
+    throw badSetting(`The setting "${field.label}" names the environment variable ${value}, which is not set.`);
+  }
+  return parseSetting(field, value, `The setting "${field.label}"`);
 }
 
-/** Gives the function that fills a node's blank settings from a message. */
-export function messageSettings<F extends Fields>(
-  spec: NodeSpec<F>,
-  saved: Record<string, unknown>,
-): (msg: Record<string, unknown>) => Values<F> {
-  const configured = readSettings(spec, saved);
-  const open = Object.entries(spec.settings).filter(
-    ([name, field]) => isFromMessage(spec, name, field) && isBlank(saved[name]),
-  );
-  return (msg) => {
-    let settings = configured;
-    for (const [name, field] of open) {
-      if (msg[name] !== undefined) settings = { ...settings, [name]: parseSetting(field, msg[name], `msg.${name}`) };
-    }
-    return settings;
-  };
+/** Reads plain values by a spec, with no typed sources and no message. */
+export function readSettings<F extends Fields>(spec: NodeSpec<F>, saved: Record<string, unknown>): Values<F> {
+  const entries = Object.entries(spec.settings).map(([name, field]) => [name, readSetting(field, saved[name])]);
+  return Object.fromEntries(entries) as Values<F>;
 }

@@ -2,7 +2,7 @@
 import os from "node:os";
 import path from "node:path";
 import type { Piscina } from "piscina";
-import { codeOf, LabError, overLimit } from "../../base/errors";
+import { codeOf, LabError, outOfMemory } from "../../base/errors";
 import { packCopy, unpack } from "./transfer";
 import type { WorkerReply, WorkerRequest } from "./thread";
 
@@ -81,7 +81,7 @@ export async function runInWorker(
     throw new LabError(reply.failure.code, reply.failure.message, reply.failure);
   } catch (error) {
     if (codeOf(error) !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
-    throw overLimit("The job needs more memory than there is. Send it in smaller parts.");
+    throw outOfMemory();
   } finally {
     clearInterval(timer);
     finish();

@@ -1,5 +1,6 @@
 // Moves arguments and results between threads without one long copy on the main thread.
 import { MessagePort } from "node:worker_threads";
+import { requireMemory } from "../../base/memory";
 import { inSlices } from "../../base/pace";
 import { asBuffer, isBytes, isRecord } from "../../base/values";
 import { borrow, lend, Loan, type Ticket } from "./loan";
@@ -45,7 +46,10 @@ export interface PackedValue {
 export async function packCopy(original: unknown, signal: AbortSignal, finished: Promise<void>): Promise<PackedValue> {
   const ports: MessagePort[] = [];
   const copies: { from: Uint8Array; to: Uint8Array<ArrayBuffer> }[] = [];
+  let totalBytes = 0;
   const copy = (view: ArrayBufferView): ArrayBufferView => {
+    totalBytes += view.byteLength;
+    requireMemory(totalBytes, "A working copy of the input", "Send it in smaller parts.");
     const to = new Uint8Array(view.byteLength);
     copies.push({ from: bytesOf(view), to });
     return sameKind(view, to.buffer);

@@ -30,6 +30,6 @@ describe("lab-avr-timer", () => {
     flow.probe("avrtimer.tone").node.receive();
     const [{ payload }] = await flow.probe("avrtimer.timer").messages();
     assert.equal(payload.top, 18181);
-    await flow.probe("avrtimer.timer").statusShows(/^439.9956 Hz, -10 ppm$/);
+    await flow.probe("avrtimer.timer").statusShows(/^439.9956 Hz, -10 ppm( · frequency from msg)?$/);
   });
 });

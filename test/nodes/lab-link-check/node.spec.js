@@ -12,7 +12,7 @@ describe("lab-link-check", () => {
     const faulty = await node.one({ localDir: writeTree({ "index.html": "<img src=a.png>" }) });
     assert.deepEqual(faulty.payload.broken, [{ url: "/a.png", pages: ["/index.html"], reason: "not found" }]);
     assert.deepEqual([faulty.clean, node.outputs[1]], [false, []]);
-    await node.statusShows(/^1 broken link in 1 page$/);
+    await node.statusShows(/^1 broken link in 1 page · localDir from msg$/);
     await node.one({ payload: "go", localDir: writeTree({ "index.html": "" }) });
     assert.deepEqual(
       node.outputs[1].map(({ payload }) => payload),

@@ -106,7 +106,7 @@ describe("a defined node", () => {
     const node = await startHandler(untilAborted);
     const payload = Buffer.allocUnsafe(1e8);
     for (let sent = 0; sent < 11; sent++) node.send({ payload }).catch(() => undefined);
-    await node.refuses({ payload }, "LAB_LIMIT", /behind by 10 messages \(1 GB\)/);
+    await node.refuses({ payload }, "LAB_LIMIT", /behind by \d messages?, all that it has room for/);
   });
 });
 

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { choice, config, flag, number, text } = require("../../../dist/src/runtime/settings/fields");
-const { messageSettings } = require("../../../dist/src/runtime/settings/spec");
+const { SettingsReader } = require("../../../dist/src/runtime/settings/reader");
 
 const spec = {
   group: "signal",
@@ -16,7 +16,8 @@ const spec = {
   },
 };
 
-const resolve = (saved, msg = {}) => messageSettings(spec, saved)(msg);
+const readerOf = (saved) => new SettingsReader(undefined, undefined, spec, saved, {});
+const resolve = (saved, msg = {}) => readerOf(saved).read(msg).values;
 const refuses = (saved, msg, message) => assert.throws(() => resolve(saved, msg), { code: "LAB_BAD_SETTING", message });
 
 describe("settings", () => {
@@ -27,8 +28,8 @@ describe("settings", () => {
   });
 
   it("does not carry one message's value to the next", () => {
-    const settingsFor = messageSettings(spec, {});
-    assert.deepEqual([settingsFor({ order: 7 }).order, settingsFor({}).order], [7, 3]);
+    const reader = readerOf({});
+    assert.deepEqual([reader.read({ order: 7 }).values.order, reader.read({}).values.order], [7, 3]);
   });
 
   it("takes no server, guard or sample rate from a message", () => {
