@@ -22,7 +22,8 @@ for (const name of exampleNames()) {
         assert.equal(node.credentials, undefined);
         const spec = allSpecs().find(({ type }) => type === node.type);
         if (!spec) continue;
-        const unknown = Object.keys(node).filter((key) => !NOT_SETTINGS.includes(key) && !(key in spec.settings));
+        const isSetting = (key) => key in spec.settings || key.replace(/Type$/, "") in spec.settings;
+        const unknown = Object.keys(node).filter((key) => !NOT_SETTINGS.includes(key) && !isSetting(key));
         assert.deepEqual(unknown, [], node.id);
         assert.equal(node.wires?.length ?? 0, spec.outputs.length, node.id);
       }

@@ -8,6 +8,7 @@ import { type EditorHooks, type EditorNode, Form, readLeniently } from "./form";
 const COLOURS: Record<NodeSpec["group"], string | undefined> = {
   device: "#8fc9a8",
   signal: "#8fbce0",
+  log: "#a9c4b8",
   audio: "#e6bf83",
   radio: "#e5a08e",
   publish: "#b7a9de",

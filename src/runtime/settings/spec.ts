@@ -20,7 +20,7 @@ export interface NodeSpec<F extends Fields = Fields> {
   /** The name in the palette. Its search looks only at this and the type, so it holds the words that people try. */
   title: string;
   /** Colours the node; `config` makes it a config node. */
-  group: "device" | "signal" | "audio" | "radio" | "publish" | "report" | "text" | "dashboard" | "config";
+  group: "device" | "signal" | "log" | "audio" | "radio" | "publish" | "report" | "text" | "dashboard" | "config";
   /** A label for each output. */
   outputs: string[];
   settings: F;
