@@ -1,6 +1,7 @@
 // The resample node's work on a whole signal, from source to parcel in one trip to a worker.
 import { badInput, badSetting } from "../../src/base/errors";
 import { formatNumber } from "../../src/base/format";
+import { zoneOffsetMs } from "../../src/base/time-zone";
 import { type PathMethod, smoothPath } from "../../src/signal/resample/path";
 import { convertedLength, convertRate } from "../../src/signal/resample/rate-converter";
 import { type Interpolation, resample } from "../../src/signal/resample/grid";
@@ -17,7 +18,7 @@ export interface ResampleSettings extends Omit<Interpolation, "method"> {
   step?: number;
   rate?: number;
   align?: boolean;
-  timeZone?: "local" | "utc";
+  timeZone?: string;
   closed?: boolean;
   output?: Output;
 }
@@ -29,8 +30,8 @@ export function isPath(method: ResampleSettings["method"]): method is `path-${Pa
 }
 
 /** Where a grid aligned to the clock has a point, in ms: at a midnight of the time zone as it is at `timeMs`. */
-export function clockOrigin(timeMs: number, timeZone: "local" | "utc" = "local"): number {
-  return timeZone === "local" ? 60_000 * new Date(timeMs).getTimezoneOffset() : 0;
+export function clockOrigin(timeMs: number, timeZone = "local"): number {
+  return 0 - zoneOffsetMs(timeMs, timeZone);
 }
 
 function resamplePoints(signal: PointSignal, settings: CurveSettings): PointSignal {

@@ -2,19 +2,21 @@
 import type { WavDepth } from "../audio/formats/wav-writer";
 import type { Samples } from "../signal/filter/sections";
 import { ramp, typicalStep } from "../signal/series";
+import type { ReadAs } from "./read-as";
 
 /** How to read a message. Each has a setting of the same name. */
 export interface ReadOptions {
   /** Columns of a table, by name or counted from 1. */
   xColumn?: string;
+  /** Also several, with commas between them, or `*` for every measurement. */
   yColumn?: string;
   zColumn?: string;
   /** Reads a third coordinate where the points have one. */
   withZ?: boolean;
   decimal?: "point" | "comma";
-  dateOrder?: "day-first" | "month-first";
-  /** For times that do not name their zone. Local by default. */
-  timeZone?: "local" | "utc";
+  dateOrder?: "day-first" | "month-first" | "year-first";
+  /** For times that do not name their zone: see base/time-zone.ts. Local by default. */
+  timeZone?: string;
   xUnit?: TimeUnit;
   /** One channel of audio, counted from 1. */
   channel?: number;
@@ -22,12 +24,32 @@ export interface ReadOptions {
   sampleRate?: number;
 }
 
+export interface ColumnLabel {
+  /** The heading as it was written, which may hold the unit too. No two columns of a signal share one. */
+  name: string;
+  unit?: string;
+}
+
+export interface ValueColumn extends ColumnLabel {
+  values: Float64Array;
+}
+
+/** What a signal keeps of the table that it came from. columns.ts has the functions that work with it. */
+export interface TableParts {
+  xLabel?: ColumnLabel;
+  /** Of y, or of the only channel. */
+  label?: ColumnLabel;
+  /** The columns after the first, where several were asked for. They are as long as the first. */
+  others?: ValueColumn[];
+  readAs?: ReadAs;
+}
+
 /** Evenly spaced values. A missing one is NaN. Audio has a channel or more, and anything else has one. */
-export interface SampleSignal {
+export interface SampleSignal extends TableParts {
   kind: "samples";
   channels: Samples[];
   sampleRateHz: number | undefined;
-  /** `table` is a single column of CSV or rows. */
+  /** `table` is CSV or rows with no x. */
   form: "array" | "float32" | "float64" | "table" | "audio";
   depth?: WavDepth;
 }
@@ -40,10 +62,12 @@ export interface Axis {
   isKnown: boolean;
   /** x is in ms since the epoch. */
   isDate: boolean;
+  /** The zone in which dates are written out. Local by default. */
+  timeZone?: string;
 }
 
 /** Points in the order in which they came. A missing y is NaN; a point with no x is left out. */
-export interface PointSignal {
+export interface PointSignal extends TableParts {
   kind: "points";
   x: Float64Array;
   y: Float64Array;
@@ -56,10 +80,11 @@ export interface PointSignal {
 
 export type Signal = SampleSignal | PointSignal;
 
-const SECONDS = { us: 1e-6, ms: 1e-3, s: 1, min: 60, h: 3600, d: 86_400 };
+const SECONDS = { ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1, min: 60, h: 3600, d: 86_400 };
 export type TimeUnit = keyof typeof SECONDS;
 
 const UNIT_NAMES: Record<TimeUnit, RegExp> = {
+  ns: /^(ns(ec)?|nanos(econds?)?)$/,
   us: /^([uµμ]s(ec)?|micros(econds?)?)$/,
   ms: /^(ms(ec)?|millis(econds?)?)$/,
   s: /^(s|secs?|seconds?)$/,
@@ -119,11 +144,11 @@ export function mixed({ channels }: SampleSignal): Samples {
 /** Any signal as points. The x of samples is in ms from the first, or counts them where they have no rate. */
 export function asPoints(signal: Signal): PointSignal {
   if (signal.kind === "points") return signal;
-  const { sampleRateHz } = signal;
+  const { sampleRateHz, label, others, readAs } = signal;
   const y = asFloat64(mixed(signal));
   const x = sampleRateHz ? ramp(y.length, 1000 / sampleRateHz) : ramp(y.length);
   const axis = { seconds: SECONDS.ms, isKnown: sampleRateHz !== undefined, isDate: false };
-  return { kind: "points", x, y, axis, form: "objects", sampleRateHz };
+  return { kind: "points", x, y, axis, form: "objects", sampleRateHz, label, others, readAs };
 }
 
 export function lengthOf(signal: Signal): number {

@@ -2,7 +2,8 @@
 // column settle which, and where none does the user is asked.
 import { types } from "node:util";
 import { badInput, describe, type LabError } from "../../base/errors";
-import { DAY_MS, readTime, type TimeText } from "./dates";
+import { DAY_MS, zoneOffsetMs } from "../../base/time-zone";
+import { readTime, type TimeText } from "./dates";
 import { isMissingText, readNumber, type TwoReadings } from "./numbers";
 import type { ReadOptions } from "../signal";
 
@@ -70,7 +71,7 @@ export class Column {
       for (let i = 0; i < undecided.length; i += 2) values[undecided[i]] = undecided[i + 1];
     }
     if (this.timeKind === "clock") passMidnights(values);
-    else if (this.isLocal) passRepeatedHours(values);
+    else if (this.isLocal) passRepeatedHours(values, this.options.timeZone);
     return values;
   }
 
@@ -164,8 +165,8 @@ function passMidnights(times: Float64Array): void {
 }
 
 /** A log in local time shows one hour twice when summer time ends. Where it steps back there, that is the second. */
-function passRepeatedHours(times: Float64Array): void {
-  const offsetAt = (time: number): number => new Date(time).getTimezoneOffset();
+function passRepeatedHours(times: Float64Array, zone?: string): void {
+  const offsetAt = (time: number): number => -zoneOffsetMs(time, zone) / 60_000;
   if (!(times[times.length - 1] > times[0])) return;
   for (let i = 1; i < times.length; i++) {
     if (times[i] <= times[i - 1] && offsetAt(times[i] + HOUR_MS) === offsetAt(times[i]) + 60) times[i] += HOUR_MS;

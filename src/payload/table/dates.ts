@@ -1,8 +1,7 @@
 // Dates and times as loggers and spreadsheets write them. `Date.parse` will not do: it takes 05/01 for May, and
 // finds a date in almost any text with a digit.
+import { DAY_MS, fromWallTime } from "../../base/time-zone";
 import type { TwoReadings } from "./numbers";
-
-export const DAY_MS = 86_400_000;
 
 /** The first letters of each month in English, German, French, Spanish, Italian, Dutch and Portuguese. */
 const MONTHS = [
@@ -55,15 +54,6 @@ function sinceMidnight([, hour, minute, second = "0", fraction = "0", half]: str
   return 1000 * (3600 * hours + 60 * Number(minute) + Number(second)) + Number(`0.${fraction}e3`);
 }
 
-/** The moment at which local clocks show what UTC clocks show at `wallTime`. The earlier, where they show it twice. */
-function fromLocal(wallTime: number): number {
-  if (Number.isNaN(wallTime)) return NaN;
-  const offsetAt = (time: number): number => 60_000 * new Date(time).getTimezoneOffset();
-  const [before, after] = [offsetAt(wallTime - DAY_MS), offsetAt(wallTime + DAY_MS)];
-  const hasChanged = before !== after && offsetAt(wallTime + before) !== before && offsetAt(wallTime + after) === after;
-  return wallTime + (hasChanged ? after : before);
-}
-
 /** 1 January 1970, as a spreadsheet counts days. */
 const SERIAL_1970 = 25_569;
 
@@ -72,9 +62,9 @@ export function isSerialDate(days: number): boolean {
   return days >= SERIAL_1970 && days < SERIAL_1970 + 130 * 365;
 }
 
-export function fromSerialDate(days: number, timeZone: "local" | "utc" = "local"): number {
+export function fromSerialDate(days: number, timeZone = "local"): number {
   const wallTime = Math.round((days - SERIAL_1970) * DAY_MS);
-  return timeZone === "local" ? fromLocal(wallTime) : wallTime;
+  return fromWallTime(wallTime, timeZone);
 }
 
 export interface TimeText {
@@ -85,15 +75,15 @@ export interface TimeText {
 }
 
 /** Reads trimmed text. Both readings are NaN where it is no date or time. */
-export function readTime(written: string, timeZone: "local" | "utc" = "local"): TimeText {
+export function readTime(written: string, timeZone = "local"): TimeText {
   const text = written.toLowerCase().replace(/\s+/g, " ").replace(WEEKDAY, "").replace(COMPACT, "$1-$2-$3t$4:$5:$6");
   const clock = CLOCK.exec(text);
   const time = clock ? sinceMidnight(clock) : 0;
   if (clock?.index === 0) return { readings: [time, time], kind: "clock" };
   const [zoneName, zoneHours, zoneMinutes = "0"] = clock?.slice(6) ?? [];
-  const isLocal = !zoneName && !zoneHours && timeZone === "local";
+  const isLocal = !zoneName && !zoneHours;
   const offset = zoneHours ? 60_000 * (60 * Number(zoneHours) + Number(zoneHours[0] + zoneMinutes)) : 0;
-  const moment = (day: number): number => (isLocal ? fromLocal(day + time) : day + time - offset);
+  const moment = (day: number): number => (isLocal ? fromWallTime(day + time, timeZone) : day + time - offset);
   const [dayFirst, monthFirst] = readDay(text.slice(0, clock?.index));
   const first = moment(dayFirst);
   return { readings: [first, dayFirst === monthFirst ? first : moment(monthFirst)], kind: isLocal ? "local" : "zoned" };

@@ -47,6 +47,8 @@ interface Choice {
   /** The time of day, where x holds the date alone. */
   clock: number | undefined;
   y: number;
+  others: number[];
+  leftOut: number[];
   z: number | undefined;
 }
 
@@ -97,7 +99,10 @@ function chooseColumns(names: string[] | undefined, sample: unknown[][], options
     wanted === undefined ? undefined : all[findColumn(wanted, names, width)];
   const [namedX, namedY, namedZ] = [/^x$/, /^y$/, /^z$/].map((pattern) => all.find(called(pattern)));
 
-  let [x, y] = [given(options.xColumn), given(options.yColumn)];
+  const { yColumn } = options;
+  const isOne = yColumn === undefined || names?.includes(yColumn);
+  const listed = yColumn === "*" ? [] : isOne ? [yColumn] : yColumn.split(/[,\n]/);
+  let [x, y] = [given(options.xColumn), given(listed[0])];
   const z = options.withZ ? (given(options.zColumn) ?? (names ? namedZ : all.at(2))) : undefined;
   const free = (): Candidate[] => all.filter((column) => column !== x && column !== y && column !== z);
   if (namedY !== x) y ??= namedY;
@@ -108,7 +113,10 @@ function chooseColumns(names: string[] | undefined, sample: unknown[][], options
   // A column of words comes last, so that the error can quote its first cell.
   y ??= [...numbersIn(free()), ...free()].find((column) => column !== clock);
   if (!y) throw badInput("Found no column of values. Give each point an x and a y.");
-  return { x: x?.index, clock: clock?.index, y: y.index, z: z?.index };
+  const rest = numbersIn(free()).map(({ index }) => index);
+  const others = yColumn === "*" ? rest : listed.slice(1).map((name) => findColumn(name ?? "", names, width));
+  const leftOut = rest.filter((index) => !others.includes(index));
+  return { x: x?.index, clock: clock?.index, y: y.index, z: z?.index, others, leftOut };
 }
 
 /** Reads a table row by row. */
@@ -117,6 +125,7 @@ export class TableReader {
   private readonly x: Column;
   private readonly y: Column;
   private readonly z: Column | undefined;
+  private readonly others: Column[];
 
   /**
    * @param sample some of the rows, by which the columns are chosen.
@@ -135,6 +144,7 @@ export class TableReader {
       return new Column({ ...options, takesTimes }, (row) => `${place(row)}, column ${name}`, rowCount);
     };
     [this.x, this.y, this.z] = [column(x, true), column(y), z === undefined ? undefined : column(z)];
+    this.others = this.choice.others.map((index) => column(index));
   }
 
   /** @param cell gives the cell of a column, counted from 0. */
@@ -143,10 +153,38 @@ export class TableReader {
     if (x !== undefined) this.x.add(clock === undefined ? cell(x) : dateWithTime(cell(x), cell(clock)), row);
     this.y.add(cell(y), row);
     this.z?.add(cell(z), row);
+    this.others.forEach((column, i) => column.add(cell(this.choice.others[i]), row));
   }
 
   /** @param commaHint whether the file's layout suggests decimal commas. */
   finish(form: PointSignal["form"], sampleRateHz: number | undefined, commaHint?: boolean): Signal {
+    const { x, y, others, leftOut } = this.choice;
+    const label = (index: number): { name: string; unit?: string } => {
+      const name = this.names?.[index] || `column ${index + 1}`;
+      return { name, unit: /[([](.+)[)\]]$/.exec(name)?.[1] };
+    };
+    const nameOf = (index: number): string => label(index).name;
+    const signal = this.finishFirst(form, sampleRateHz, commaHint);
+    const xValues = this.x.finish(commaHint);
+    const keep = (_: number, i: number): boolean => !Number.isNaN(xValues[i]);
+    if (signal.kind === "points") signal.axis.timeZone = this.options.timeZone;
+    return {
+      ...signal,
+      xLabel: x === undefined ? undefined : label(x),
+      label: label(y),
+      others: others.map((index, i) => ({ ...label(index), values: this.others[i].finish(commaHint).filter(keep) })),
+      readAs: {
+        xColumn: x === undefined ? undefined : nameOf(x),
+        yColumns: [y, ...others].map(nameOf),
+        guessed: [],
+        leftOut: leftOut.map(nameOf),
+        skippedLines: 0,
+        warnings: [],
+      },
+    };
+  }
+
+  private finishFirst(form: PointSignal["form"], sampleRateHz: number | undefined, commaHint?: boolean): Signal {
     const columns = [this.x, this.y, ...(this.z ? [this.z] : [])];
     const shown = columns.find(({ timeKind, proven }) => !timeKind && proven[0] !== proven[1]);
     const read = columns.map((column) => column.finish(shown?.proven[1] ?? commaHint));

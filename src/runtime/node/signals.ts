@@ -3,6 +3,7 @@ import type { PcmFormat } from "../../audio/formats/pcm";
 import { counted, formatNumber } from "../../base/format";
 import { encodeRaw } from "../../payload/raw";
 import { decode, effortOf, gather, type SignalSource } from "../../payload/read";
+import { type ReadAs, summarize } from "../../payload/read-as";
 import type { ReadOptions, Signal } from "../../payload/signal";
 import { deliver, encode, type Output, type EncodedSignal } from "../../payload/write";
 import type { Message } from "./context";
@@ -24,14 +25,28 @@ export async function readSignal<F extends Fields>(msg: Message, options: ReadOp
   return job.run(decode, [source], "effort" in source ? whereToRun(source) : { inline: true });
 }
 
+/**
+ * Shows a result as the status, followed by how its table was read, and gives the properties that say so.
+ * @param read an `EncodedSignal`, or `{ readAs: signal.readAs, units: unitsOf(signal) }`.
+ */
+export function reportReading<F extends Fields>(
+  result: string,
+  { readAs, units }: { readAs?: ReadAs; units?: Record<string, string> },
+  job: Job<F>,
+): Message {
+  const summary = readAs && summarize(readAs);
+  job.status(summary ? `${result}: ${summary}` : result, readAs?.warnings.length ? "warning" : "ok");
+  for (const warning of readAs?.warnings ?? []) job.node.raw.warn(warning);
+  return { ...(readAs && { readAs }), ...(units && { units }) };
+}
+
 /** The properties that carry a result. It shows the result's size as the status. */
 export async function signalResult<F extends Fields>(parcel: EncodedSignal, job: Job<F>): Promise<Message> {
   const { length, sampleRateHz } = parcel;
   const payload = await deliver(parcel, job.signal);
-  job.status(
-    counted(length, "x" in parcel ? "point" : "sample") + (sampleRateHz ? ` at ${formatNumber(sampleRateHz)} Hz` : ""),
-  );
-  return { payload, sampleRate: sampleRateHz };
+  const noun = parcel.form === "csv" || parcel.form === "table" ? "row" : "x" in parcel ? "point" : "sample";
+  const size = counted(length, noun) + (sampleRateHz ? ` at ${formatNumber(sampleRateHz)} Hz` : "");
+  return { payload, sampleRate: sampleRateHz, ...reportReading(size, parcel, job) };
 }
 
 /** The properties that carry a piece of a raw PCM stream, or nothing where the piece is empty. */

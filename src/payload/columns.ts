@@ -1,0 +1,76 @@
+// A signal of several named columns. A node works on one column at a time, and these put the table together again.
+import { badSetting, shorten } from "../base/errors";
+import { indexAtOrBefore } from "../signal/series";
+import { asFloat64, type ColumnLabel, mixed, type PointSignal, type Signal, type ValueColumn } from "./signal";
+
+/** Every column of values, the first included. One that has no name is called "y". Audio is mixed to one. */
+export function columnsOf(signal: Signal): ValueColumn[] {
+  const values = signal.kind === "points" ? signal.y : asFloat64(mixed(signal));
+  return [{ name: "y", ...signal.label, values }, ...(signal.others ?? [])];
+}
+
+/** A signal for each column, with its `label`. They share x. */
+export function splitColumns<S extends Signal>(signal: S): S[] {
+  const { others = [] } = signal;
+  if (others.length === 0) return [signal];
+  const first = { ...signal, others: undefined };
+  const rest = others.map(({ values, ...label }) => ({
+    ...first,
+    label,
+    ...(signal.kind === "points" ? { y: values } : { channels: [values] }),
+  }));
+  return [first, ...rest];
+}
+
+function isSame(a: Float64Array, b: Float64Array): boolean {
+  return a === b || (a.length === b.length && a.every((value, i) => value === b[i]));
+}
+
+/** The parts on every x that any of them has, in rising order. */
+function onSharedX(parts: PointSignal[]): PointSignal[] {
+  if (parts.every(({ x }) => isSame(x, parts[0].x))) return parts;
+  const all = new Float64Array(parts.reduce((sum, { x }) => sum + x.length, 0));
+  let filled = 0;
+  for (const { x } of parts) {
+    all.set(x, filled);
+    filled += x.length;
+  }
+  const x = all.sort().filter((value, i) => i === 0 || value !== all[i - 1]);
+  return parts.map((part) => {
+    const y = new Float64Array(x.length).fill(NaN);
+    part.x.forEach((position, i) => (y[indexAtOrBefore(x, position)] = part.y[i]));
+    return { ...part, x, y, sampleRateHz: part.x.length === x.length ? part.sampleRateHz : undefined };
+  });
+}
+
+/** The reverse of `splitColumns`. Where the parts differ in x, each is missing at the x that only others have. */
+export function joinColumns<S extends Signal>(parts: S[]): S {
+  if (parts.length === 1) return parts[0];
+  const [first, ...rest] = parts[0].kind === "points" ? (onSharedX(parts as PointSignal[]) as S[]) : parts;
+  return { ...first, others: rest.flatMap(columnsOf) };
+}
+
+/** Does `work` on each column in turn. Its result keeps the column's name and unit if it spreads the signal it got. */
+export function mapColumns<S extends Signal, Result extends Signal>(signal: S, work: (column: S) => Result): Result {
+  return joinColumns(splitColumns(signal).map((column) => work(column)));
+}
+
+/** For work that has one result. @param subject starts the sentence, as in "A fit". */
+export function requireOneColumn(signal: Signal, subject: string): void {
+  if (!signal.others?.length) return;
+  const names = shorten(columnsOf(signal).map(headingOf).join(", "), 200);
+  throw badSetting(`${subject} takes one column, not several (${names}). Name one in "Y columns".`);
+}
+
+/** A column's name with its unit, which is added where the name does not hold it: "Weight (kg)". */
+export function headingOf({ name, unit }: ColumnLabel): string {
+  if (!unit) return name;
+  const isNamed = name.includes(`(${unit})`) || name.includes(`[${unit}]`) || name.split(/[\s_/,]+/).includes(unit, 1);
+  return isNamed ? name : `${name} (${unit})`;
+}
+
+/** The units of the columns that have one, by name: `msg.units`. Undefined where none has. */
+export function unitsOf({ label, xLabel, others = [] }: Signal): Record<string, string> | undefined {
+  const entries = [xLabel, label, ...others].flatMap((each) => (each?.unit ? [[each.name, each.unit] as const] : []));
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
