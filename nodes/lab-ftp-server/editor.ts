@@ -28,7 +28,7 @@ export default {
 
     test.onclick = run;
     trust.onclick = () => {
-      $(form.input("fingerprint")).val(trust.value).trigger("change");
+      form.set("fingerprint", trust.value);
       return run();
     };
   },

@@ -9,7 +9,7 @@ function entry(form: PortForm, { path, detail }: PortChoice): JQuery {
   const button = $('<button type="button" class="red-ui-button red-ui-button-small">')
     .css({ height: "auto", maxWidth: "100%", whiteSpace: "normal", textAlign: "left" })
     .text(path)
-    .on("click", () => $(form.input("path")).val(path).trigger("change"));
+    .on("click", () => form.set("path", path));
   return $("<li>").css({ marginTop: 6 }).append(button, $('<span class="labkit-unit">').text(detail));
 }
 

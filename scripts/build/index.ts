@@ -5,6 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { filesIn, read, ROOT, write } from "./files";
 import { buildKernels } from "./kernels";
+import { buildManual } from "./manual";
 import { buildNodes } from "./nodes";
 
 /** Code for the browser is bundled, and kernels have their own compiler. */
@@ -29,6 +30,7 @@ for (const asset of sources.filter((file) => file.startsWith("src/") && !file.en
 }
 buildKernels();
 buildNodes();
+buildManual();
 
 if (process.argv.includes("--declarations")) {
   const compiler = require.resolve("typescript/lib/tsc.js");

@@ -1,10 +1,12 @@
 // Finds every folder in nodes/ and builds what Node-RED needs for it: catalogue entry, editor page, icon, widget.
 import { buildSync, type BuildOptions } from "esbuild";
 import { createRequire } from "node:module";
+import { editorDefinition } from "../../src/runtime/editor/definition";
 import type { CatalogueEntry } from "../../src/runtime/node/register";
 import type { NodeSpec } from "../../src/runtime/settings/spec";
 import { exists, filesIn, read, ROOT, write } from "./files";
 import { formMarkup, settingsHelp } from "./form";
+import { manualLink } from "./manual";
 
 const BROWSER: BuildOptions = {
   absWorkingDir: ROOT,
@@ -28,13 +30,28 @@ function catalogueEntry({ type, credentials = {} }: NodeSpec): CatalogueEntry {
   return { type, credentials: Object.fromEntries(kinds) };
 }
 
-/** The flow library finds a package's nodes by looking for literal `registerType("name", {…})` calls. */
+/**
+ * The flow library reads a package's nodes from the text of its `registerType("name", {…})` calls. It takes no spread,
+ * wants the looks as literals, and the names of the settings and credentials written out.
+ */
+function definitionLiteral(spec: NodeSpec, variable: string): string {
+  const members = Object.entries(editorDefinition(spec, {})).map(([key, value]) => {
+    if (typeof value === "function") return `${key}: ${variable}.${key}`;
+    if (key !== "defaults" && key !== "credentials") return `${key}: ${JSON.stringify(value)}`;
+    const names = Object.keys(value as object).map((name) => `${name}: ${variable}.${key}.${name}`);
+    return `${key}: { ${names.join(", ")} }`;
+  });
+  return `{ ${members.join(", ")} }`;
+}
+
 function editorScript(specs: NodeSpec[]): string {
-  const registrations = specs.map(({ type }, index) => {
+  const registrations = specs.map((spec, index) => {
+    const { type } = spec;
     const hasHooks = exists(`nodes/${type}/editor.ts`);
     return `import spec${index} from "./nodes/${type}/spec";
       ${hasHooks ? `import hooks${index} from "./nodes/${type}/editor";` : `const hooks${index} = {};`}
-      RED.nodes.registerType("${type}", { ...editorDefinition(spec${index}, hooks${index}) });`;
+      const definition${index} = editorDefinition(spec${index}, hooks${index});
+      RED.nodes.registerType("${type}", ${definitionLiteral(spec, `definition${index}`)});`;
   });
   const contents = `import { editorDefinition } from "./src/runtime/editor/definition";${registrations.join("")}`;
   const { outputFiles } = buildSync({ ...BROWSER, stdin: { contents, resolveDir: ROOT }, write: false });
@@ -43,7 +60,7 @@ function editorScript(specs: NodeSpec[]): string {
 
 function templates(spec: NodeSpec): string {
   const extra = exists(`nodes/${spec.type}/form.html`) ? read(`nodes/${spec.type}/form.html`).toString() : "";
-  const help = read(`nodes/${spec.type}/help.html`).toString() + settingsHelp(spec);
+  const help = read(`nodes/${spec.type}/help.html`).toString() + settingsHelp(spec) + manualLink(spec.type);
   return (
     `<script type="text/html" data-template-name="${spec.type}">\n${formMarkup(spec, extra)}\n</script>\n` +
     `<script type="text/html" data-help-name="${spec.type}">\n${help}\n</script>\n`

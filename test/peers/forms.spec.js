@@ -1,13 +1,14 @@
 // Every node's form, in Chromium. It finds the nodes by itself.
 const assert = require("node:assert/strict");
-const { inputId, parseSetting } = require("../../dist/src/runtime/settings/spec");
+const { parseSetting } = require("../../dist/src/runtime/settings/spec");
 const { allSpecs } = require("../support/project");
 const { launchBrowser, openEditor, openForm, saveForm, screenshot } = require("./support/browser");
+const { setSetting, settingOf } = require("./support/browser");
 const { startNodeRed } = require("./support/node-red-process");
 
 /** Something valid to type that is not the default, or undefined where we cannot guess one. */
 function otherValue(field) {
-  if (field.kind === "flag") return field.fixed ? !field.default : String(!field.default);
+  if (field.kind === "flag") return !field.default;
   const guesses = field.options ? Object.keys(field.options).reverse() : ["7", field.min, field.max, "0.5", "a <b>"];
   return guesses.map(String).find((guess) => {
     try {
@@ -20,8 +21,10 @@ function otherValue(field) {
 
 describe("forms in Chromium", () => {
   let nodeRed, browser, page;
+  const exported = (id) => page.evaluate((nodeId) => JSON.stringify(RED.nodes.convertNode(RED.nodes.node(nodeId))), id);
 
   before(async () => {
+    // With no settings at all, each is as an earlier release could have saved it.
     const nodes = allSpecs().map(({ type, group }, at) => ({
       id: type,
       type,
@@ -29,7 +32,7 @@ describe("forms in Chromium", () => {
     }));
     nodeRed = await startNodeRed({ flows: [{ id: "tab", type: "tab", label: "Forms" }, ...nodes] });
     browser = await launchBrowser();
-    page = await openEditor(browser, nodeRed.url);
+    page = await openEditor(browser, nodeRed.url, { viewport: { width: 1400, height: 1500 } });
   });
 
   after(async () => {
@@ -38,36 +41,39 @@ describe("forms in Chromium", () => {
   });
 
   for (const spec of allSpecs()) {
-    it(`${spec.type} opens, saves and reopens with its values, and marks a wrong one`, async () => {
+    it(`${spec.type} keeps its blanks, saves and reopens with its values, and marks a wrong one`, async () => {
+      const fields = Object.entries(spec.settings).filter(([, { kind }]) => kind !== "config" && kind !== "structured");
+      await openForm(page, spec.type);
+      await saveForm(page);
+      const untouched = JSON.parse(await exported(spec.type));
+      assert.deepEqual(
+        fields.filter(([name]) => name in untouched),
+        [],
+      );
+
       let form = await openForm(page, spec.type);
-      const input = (name) => form.locator(`#${inputId(spec, name)}`);
-      await screenshot(page.locator(".red-ui-tray"), `form-${spec.type}`);
+      if (spec.settings.fromMessage) await setSetting(form, "fromMessage", false);
       await form.evaluate((root) => root.querySelectorAll("details").forEach((fold) => (fold.open = true)));
-      await screenshot(page.locator(".red-ui-tray"), `form-${spec.type}-unfolded`);
+      await screenshot(page.locator(".red-ui-tray"), `form-${spec.type}`);
+      assert.equal(await form.locator(".form-row[data-setting] > label:not(:has(i.fa))").count(), 0);
 
       const typed = { name: "My <node>" };
-      await input("name").fill(typed.name);
-      for (const [name, field] of Object.entries(spec.settings)) {
-        if (field.kind === "config" || field.kind === "structured" || !(await input(name).isVisible())) continue;
+      await setSetting(form, "name", typed.name);
+      for (const [name, field] of fields) {
+        const row = form.locator(`[data-setting="${name}"]`);
         const value = otherValue(field);
-        if (value === undefined) continue;
-        if (field.kind === "number") {
-          await input(name).fill("plenty");
-          await input(name).dispatchEvent("change");
-          assert.match(await input(name).getAttribute("class"), /input-error/, name);
+        if (value === undefined || !(await row.isVisible())) continue;
+        if (field.kind === "number" || field.kind === "duration") {
+          await setSetting(form, name, "plenty");
+          assert.equal(await row.locator(".input-error:visible").count(), 1, name);
         }
-        if (typeof value === "boolean") await input(name).setChecked(value);
-        else if (field.options || field.kind === "flag") await input(name).selectOption(value);
-        else await input(name).fill(value);
+        await setSetting(form, name, value);
         typed[name] = value;
       }
       await saveForm(page);
 
       form = await openForm(page, spec.type);
-      for (const [name, value] of Object.entries(typed)) {
-        const shown = typeof value === "boolean" ? await input(name).isChecked() : await input(name).inputValue();
-        assert.equal(shown, value, name);
-      }
+      for (const [name, value] of Object.entries(typed)) assert.equal(await settingOf(form, name), value, name);
       await saveForm(page);
       assert.deepEqual(page.problems.splice(0), []);
     });

@@ -1,7 +1,7 @@
 // The frequency response in the filter's form, in Chromium.
 const assert = require("node:assert/strict");
 const { afterTest } = require("../support/cleanup");
-const { launchBrowser, openEditor, openForm, screenshot } = require("./support/browser");
+const { launchBrowser, openEditor, openForm, screenshot, setSetting } = require("./support/browser");
 const { startNodeRed } = require("./support/node-red-process");
 
 describe("the form of lab-filter", () => {
@@ -18,13 +18,13 @@ describe("the form of lab-filter", () => {
 
     const lowPass = await heights();
     assert.ok(lowPass[0] > lowPass.at(-1) + 100);
-    await form.locator("#node-input-kind").selectOption("highpass");
+    await setSetting(form, "kind", "highpass");
     const highPass = await heights();
     assert.ok(highPass[0] < highPass.at(-1) - 100);
 
-    await form.locator("#node-input-kind").selectOption("notch");
-    await form.locator("#node-input-frequency").fill("50");
-    await form.locator("#node-input-harmonics").fill("3");
+    await setSetting(form, "kind", "notch");
+    await setSetting(form, "frequency", "50");
+    await setSetting(form, "harmonics", "3");
     const dips = (await heights()).filter((height, i, all) => height === Math.min(...all) && all[i - 1] > height);
     assert.equal(dips.length, 3);
     await screenshot(page.locator(".red-ui-tray"), "form-lab-filter-response");

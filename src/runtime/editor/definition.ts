@@ -1,9 +1,11 @@
 // Makes the editor's definition of a node from its spec.
-import { messageOf } from "../../base/errors";
-import { isBlank } from "../../base/values";
 import type { Field } from "../settings/fields";
-import { ENVIRONMENT_REFERENCE, type NodeSpec, parseSetting } from "../settings/spec";
-import { type EditorHooks, type EditorNode, Form, readLeniently } from "./form";
+import type { NodeSpec } from "../settings/spec";
+import { type EditorHooks, type EditorNode, Form } from "./form";
+import { sizePicker } from "./size-picker";
+import { applies, labelOf, problemIn } from "./validation";
+
+declare const RED: { nodes: { node(id: unknown): { valid?: boolean } | undefined } };
 
 const COLOURS: Record<NodeSpec["group"], string | undefined> = {
   device: "#8fc9a8",
@@ -18,76 +20,52 @@ const COLOURS: Record<NodeSpec["group"], string | undefined> = {
   config: undefined,
 };
 
+/** Run on every form, before the node's own. Each looks whether the node is one that it serves. */
+const SHARED_HOOKS: EditorHooks[] = [sizePicker];
+
 const openForms = new Map<string, Form>();
 
-function problemWith(field: Field, value: unknown): string | undefined {
-  if (isBlank(value)) return field.required ? `${field.label} is required.` : undefined;
-  if (typeof value === "string" && ENVIRONMENT_REFERENCE.test(value)) return undefined;
-  try {
-    parseSetting(field, value, field.label);
-    return undefined;
-  } catch (error) {
-    return messageOf(error);
-  }
+/** What the editor saves on a new node. A box stays blank, and shows its default in grey. */
+function newValue(name: string, field: Field): unknown {
+  const isAlwaysShown = name === "property" || ["choice", "flag", "structured"].includes(field.kind);
+  return field.initial ?? (isAlwaysShown ? field.default : undefined) ?? "";
 }
 
-function property(spec: NodeSpec, field: Field): object {
-  if (field.kind === "config") return { value: "", type: field.configType, required: field.required ?? false };
-  const isCheckbox = field.kind === "flag" && field.fixed;
+function editorProperty(spec: NodeSpec, name: string, field: Field): object {
+  const { configType: type, required = false } = field;
+  if (type && typeof required === "boolean" && !field.when) return { value: "", type, required };
   return {
-    value: isCheckbox || field.kind === "structured" ? field.default : "",
+    value: newValue(name, field),
+    ...(type && { type }),
     // The editor shows a reason only for a validator that declares a second parameter.
     validate(this: EditorNode, value: unknown, options: unknown): true | string {
       void options;
-      const settings = openForms.get(this.id)?.values() ?? readLeniently(spec, this);
-      return (field.when?.(settings) === false ? undefined : problemWith(field, value)) ?? true;
+      const saved = openForms.get(this.id)?.typed() ?? { ...this, [name]: value };
+      if (!applies(spec, saved, field)) return true;
+      if (type && RED.nodes.node(saved[name])?.valid === false) return `${field.label} is not set up.`;
+      return problemIn(spec, saved, name) ?? true;
     },
   };
 }
 
-/** Makes the inputs show what a hand-written or older flow holds, so that saving the form loses nothing. */
-function showSaved(spec: NodeSpec, form: Form): void {
+/** `<name>Type` has no value on a new node, so a flow file holds it only for a setting with a source. */
+function editorProperties(spec: NodeSpec): Record<string, object> {
+  const properties: Record<string, object> = { name: { value: "" } };
   for (const [name, field] of Object.entries(spec.settings)) {
-    if (field.kind === "structured" || field.kind === "config") continue;
-    const input: HTMLInputElement | HTMLSelectElement = form.input(name);
-    const saved = form.node[name];
-    const parsed = readLeniently(spec, form.node)[name];
-    if (input.type === "checkbox") input.checked = parsed === true;
-    else if (isBlank(saved)) input.value = "";
-    else if (input instanceof HTMLSelectElement) {
-      const isOffered = !problemWith(field, saved) && !ENVIRONMENT_REFERENCE.test(saved as string);
-      const value = String(isOffered ? parsed : saved);
-      if (!isOffered) input.add(new Option(value, value));
-      input.value = value;
-    } else input.value = Array.isArray(saved) ? saved.join("\n") : `${saved as string}`;
+    properties[name] = editorProperty(spec, name, field);
+    if (field.kind !== "config" && field.kind !== "structured") properties[`${name}Type`] ??= { value: undefined };
   }
+  return properties;
 }
 
-function open(spec: NodeSpec, form: Form): void {
-  showSaved(spec, form);
-  form.watch((values) => {
-    for (const [name, { when }] of Object.entries({ ...spec.settings, ...spec.credentials })) {
-      const row = form.root.querySelector<HTMLElement>(`[data-setting="${name}"]`);
-      if (row && when) row.hidden = !when(values);
-    }
-  });
-  const typed = form.typed();
-  const isChanged = ([name, field]: [string, Field]): boolean =>
-    Boolean(field.advanced) && field.kind !== "structured" && !isBlank(typed[name]) && typed[name] !== field.default;
-  if (Object.entries(spec.settings).some(isChanged)) form.find<HTMLDetailsElement>(":scope > details").open = true;
+/** The editor gives a new config node none of its defaults that are false or 0. */
+function completeNewConfigNode(spec: NodeSpec, node: EditorNode): void {
+  if (spec.group !== "config" || RED.nodes.node(node.id)) return;
+  for (const [name, field] of Object.entries(spec.settings)) node[name] ??= newValue(name, field);
 }
 
-/** A wrong value in a hidden row would stop the node with nothing to see in its form. */
-function clearHiddenMistakes(spec: NodeSpec, form: Form): void {
-  const [typed, values] = [form.typed(), form.values()];
-  for (const [name, field] of Object.entries(spec.settings)) {
-    if (field.kind === "structured" || field.kind === "config") continue;
-    if (field.when?.(values) === false && problemWith(field, typed[name])) form.input(name).value = "";
-  }
-}
-
-export function editorDefinition(spec: NodeSpec, hooks: EditorHooks): object {
-  const properties = Object.entries(spec.settings).map(([name, field]) => [name, property(spec, field)] as const);
+export function editorDefinition(spec: NodeSpec, ownHooks: EditorHooks): Record<string, unknown> {
+  const hooks = [...SHARED_HOOKS, ownHooks];
   const close = function (this: EditorNode): void {
     openForms.get(this.id)?.close();
     openForms.delete(this.id);
@@ -106,22 +84,22 @@ export function editorDefinition(spec: NodeSpec, hooks: EditorHooks): object {
   return {
     ...(spec.group === "config" ? { category: "config" } : onCanvas),
     paletteLabel: spec.title,
-    defaults: { name: { value: "" }, ...Object.fromEntries(properties) },
-    credentials: spec.credentials,
+    defaults: editorProperties(spec),
+    ...(spec.credentials && { credentials: spec.credentials }),
     label(this: EditorNode): string {
-      return this.name || spec.label?.(readLeniently(spec, this)) || spec.title;
+      return this.name || labelOf(spec, this) || spec.title;
     },
     oneditprepare(this: EditorNode): void {
+      completeNewConfigNode(spec, this);
       const form = new Form(spec, this);
-      open(spec, form);
       openForms.set(this.id, form);
-      hooks.open?.(form);
+      for (const hook of hooks) hook.open?.(form);
     },
     oneditsave(this: EditorNode): void {
       const form = openForms.get(this.id);
       if (!form) return;
-      hooks.save?.(form);
-      clearHiddenMistakes(spec, form);
+      for (const hook of hooks) hook.save?.(form);
+      form.save();
       close.call(this);
     },
     oneditcancel: close,

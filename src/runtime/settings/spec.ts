@@ -8,7 +8,7 @@ export type Fields = Record<string, Field>;
 export type Values<F extends Fields> = { readonly [Name in keyof F]: F[Name]["default"] };
 export type SettingsOf<Spec extends { settings: Fields }> = Values<Spec["settings"]>;
 
-export interface Credential extends Pick<FieldOptions, "label" | "hint" | "advanced" | "when"> {
+export interface Credential extends Pick<FieldOptions, "label" | "icon" | "hint" | "advanced" | "when"> {
   type: "text" | "password";
   /** The setting under whose row it stands. Credentials come last otherwise. */
   after?: string;
@@ -51,7 +51,8 @@ const fromMessage = flag({
 export function describeNode<F extends Fields>(spec: NodeSpec<F> & { property?: Partial<FieldOptions> }): NodeSpec<F> {
   if (spec.group === "config") return spec;
   const hasBlanks = Object.entries(spec.settings).some(([name, field]) => isFromMessage(spec, name, field));
-  const common = { property: { ...property, ...spec.property }, ...(hasBlanks && { fromMessage }) };
+  const advanced = spec.group !== "signal" && spec.group !== "log";
+  const common = { property: { ...property, advanced, ...spec.property }, ...(hasBlanks && { fromMessage }) };
   return { ...spec, settings: { ...spec.settings, ...common } };
 }
 
@@ -61,6 +62,14 @@ export const ENVIRONMENT_REFERENCE = /^\$\{.+\}$/;
 /** The id by which the editor binds an input to a setting. */
 export function inputId(spec: NodeSpec, name: string): string {
   return `${spec.group === "config" ? "node-config-input" : "node-input"}-${name}`;
+}
+
+/** What a blank stands for, as the form and the help show it. */
+export function defaultText(field: Field): string {
+  if (field.default === undefined) return field.placeholder ?? "";
+  if (typeof field.default === "boolean") return field.default ? "yes" : "no";
+  const value = typeof field.default === "string" ? field.default : JSON.stringify(field.default);
+  return field.options?.[value] ?? value;
 }
 
 /** Whether `<name>Type` may name a source that is read for each message. */

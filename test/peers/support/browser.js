@@ -53,6 +53,34 @@ async function openForm(page, id) {
   return form;
 }
 
+/** The input that a user sees for a setting: a typedInput shows a box of its own. */
+function inputOf(form, name) {
+  return form
+    .locator(`[data-setting="${name}"] > .labkit-control`)
+    .locator(":scope > :is(select, textarea, input:not([type=hidden])), :scope > div :is(input[type=text], select)")
+    .first();
+}
+
+/** Fills in a setting as a user does. `sourceType`, such as "msg", is chosen from the typedInput's menu first. */
+async function setSetting(form, name, value, sourceType) {
+  const row = form.locator(`[data-setting="${name}"]`);
+  await row.evaluate((element) => element.closest("details")?.setAttribute("open", ""));
+  if (sourceType) {
+    await row.locator(".red-ui-typedInput-type-select").click();
+    await form.page().locator(`.red-ui-typedInput-options:visible a[value="${sourceType}"]`).click();
+  }
+  const input = sourceType ? row.locator("input.red-ui-typedInput-input") : inputOf(form, name);
+  if (typeof value === "boolean") await input.setChecked(value);
+  else if (await input.evaluate(({ tagName }) => tagName === "SELECT")) await input.selectOption(String(value));
+  else await input.fill(String(value));
+  await input.dispatchEvent("change");
+}
+
+/** What a setting's input shows: its text, the value of its list, or whether it is ticked. */
+function settingOf(form, name) {
+  return inputOf(form, name).evaluate((input) => (input.type === "checkbox" ? input.checked : input.value));
+}
+
 async function saveForm(page) {
   await page.locator("#node-dialog-ok, #node-config-dialog-ok").last().click();
   await page.locator(".red-ui-tray").waitFor({ state: "detached" });
@@ -63,4 +91,4 @@ function screenshot(target, name) {
   return target.screenshot({ path: path.join(ROOT, ".scratch", "screenshots", `${name}.png`) });
 }
 
-module.exports = { launchBrowser, openEditor, openForm, openPage, saveForm, screenshot };
+module.exports = { launchBrowser, openEditor, openForm, openPage, saveForm, screenshot, setSetting, settingOf };
