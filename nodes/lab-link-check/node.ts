@@ -1,4 +1,5 @@
 import { badSetting } from "../../src/base/errors";
+import { isBlank } from "../../src/base/values";
 import { checkLinks, type LinkCheckOptions } from "../../src/web/links/check";
 import { forgetProgress } from "../../src/web/links/journal";
 import { csvReport, htmlReport, describeResult } from "../../src/web/links/report";
@@ -11,14 +12,17 @@ type Settings = SettingsOf<typeof spec>;
 /** Lines of a report that take a few milliseconds to write. */
 const INLINE_LINES = 2000;
 
-/** A site chosen in the editor stands, whatever `url` or `localDir` an earlier node left on the message. */
-function chooseSite(editor: Settings, settings: Settings): LinkCheckOptions["site"] {
-  const { localDir, url } = (editor.localDir ?? editor.url) ? editor : settings;
+/** A site that the form names stands, whatever `url` or `localDir` an earlier node left on the message. */
+function chooseSite(saved: Record<string, unknown>, settings: Settings): LinkCheckOptions["site"] {
+  const isOpen = isBlank(saved.localDir) && isBlank(saved.url);
+  const [localDir, url] = (["localDir", "url"] as const).map((name) =>
+    isOpen || !isBlank(saved[name]) ? settings[name] : undefined,
+  );
   if (localDir && url)
     throw badSetting('Give a folder or a URL, not both. A folder\'s address goes in "Published at".');
   if (localDir) return { localDir, publishedAt: settings.publishedAt, cleanUrls: settings.cleanUrls };
   if (url) return { url };
-  throw badSetting("There is no site to check. Set a folder or a URL, or send msg.localDir or msg.url.");
+  throw badSetting("There is no site to check. Set a folder or a URL in the node.");
 }
 
 export default defineStatefulNode(spec, (node) => {
@@ -29,7 +33,7 @@ export default defineStatefulNode(spec, (node) => {
       if (msg.reset) return forgetProgress(progressDir);
       const { external, allowPrivate, perHost, maxPages, output } = settings;
       const result = await checkLinks({
-        site: chooseSite(node.settings, settings),
+        site: chooseSite(node.saved, settings),
         exclude: settings.exclude?.match(/\S(.*\S)?/g) ?? [],
         timeoutMs: 1000 * settings.timeout,
         external,

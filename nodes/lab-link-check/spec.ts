@@ -1,5 +1,5 @@
 import { duration } from "../../src/runtime/settings/duration-fields";
-import { choice, flag, localPath, number, text } from "../../src/runtime/settings/fields";
+import { choice, type Condition, flag, localPath, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 const webAddress = {
@@ -7,24 +7,44 @@ const webAddress = {
   expects: "an http:// or https:// address with no password in it",
 };
 
+const lacksSite: Condition = ({ localDir, url, fromMessage }) => !localDir && !url && !fromMessage;
+
 export default describeNode({
   type: "lab-link-check",
-  title: "link check",
+  title: "broken link check",
   group: "publish",
   outputs: ["result", "only if clean"],
   settings: {
-    localDir: localPath({ label: "Folder", placeholder: "/home/pi/site" }),
-    url: text({ label: "or URL", placeholder: "https://example.org/", valid: webAddress }),
-    external: flag({ label: "External links", default: false, hint: "Also ask other people's servers." }),
-    output: choice({ label: "Result as", options: { data: "Data", csv: "CSV", html: "HTML report" }, default: "data" }),
+    localDir: localPath({ label: "Folder", placeholder: "/home/pi/site", required: lacksSite }),
+    url: text({
+      label: "or URL",
+      icon: "globe",
+      placeholder: "https://example.org/",
+      required: lacksSite,
+      valid: webAddress,
+    }),
+    external: flag({
+      label: "External links",
+      icon: "external-link",
+      default: false,
+      hint: "Also ask other people's servers.",
+    }),
+    output: choice({
+      label: "Output",
+      icon: "sign-out",
+      options: { data: "Data", csv: "CSV", html: "HTML report" },
+      default: "data",
+    }),
     exclude: text({
       label: "Exclude",
+      icon: "ban",
       multiline: true,
       advanced: true,
       hint: "Parts of URLs to leave alone, one a line. * stands for anything.",
     }),
     publishedAt: text({
       label: "Published at",
+      icon: "cloud-upload",
       placeholder: "https://example.org/lab/",
       valid: webAddress,
       advanced: true,
@@ -33,6 +53,7 @@ export default describeNode({
     }),
     cleanUrls: flag({
       label: "Clean URLs",
+      icon: "link",
       default: false,
       advanced: true,
       hint: "The host serves about.html for /about.",
@@ -40,17 +61,27 @@ export default describeNode({
     }),
     timeout: duration({ label: "Timeout", unit: "s", default: 15, above: 0, max: 600, advanced: true }),
     perHost: number({
-      label: "Per host",
-      unit: "requests",
+      label: "Connections",
+      icon: "random",
+      unit: "per host",
       default: 4,
       min: 1,
       max: 16,
       integer: true,
       advanced: true,
     }),
-    maxPages: number({ label: "Most pages", default: 50_000, min: 1, max: 500_000, integer: true, advanced: true }),
+    maxPages: number({
+      label: "Page limit",
+      icon: "files-o",
+      default: 50_000,
+      min: 1,
+      max: 500_000,
+      integer: true,
+      advanced: true,
+    }),
     allowPrivate: flag({
       label: "Private addresses",
+      icon: "home",
       default: false,
       fixed: true,
       advanced: true,

@@ -1,6 +1,6 @@
 // Keeps a page's links from steering requests into the network that Node-RED runs in.
 import type { LookupAddress, LookupAllOptions } from "node:dns";
-import { BlockList, isIPv4, type LookupFunction } from "node:net";
+import { BlockList, isIP, isIPv4, type LookupFunction } from "node:net";
 
 export type Resolver = (hostname: string, options: LookupAllOptions) => Promise<LookupAddress[]>;
 
@@ -30,6 +30,17 @@ for (const prefix of IPV4_CARRIERS) {
 export function isPrivateAddress(address: string): boolean {
   const ipv6 = isIPv4(address) ? `::ffff:${address}` : address;
   return !routable.check(ipv6, "ipv6") || reserved.check(ipv6, "ipv6");
+}
+
+/** Whether a URL gives a private address in figures, where other URLs give a name. */
+export function hasPrivateAddress({ hostname }: URL): boolean {
+  const address = hostname.replace(/^\[|\]$/g, "");
+  return isIP(address) !== 0 && isPrivateAddress(address);
+}
+
+/** Whether an absolute URL leads to the computer of whoever follows it. */
+export function isLoopbackUrl(href: string): boolean {
+  return /^https?:\/\/(([^/]+\.)?localhost\.?|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])(:\d+)?\//.test(href);
 }
 
 export class PrivateAddressError extends Error {}

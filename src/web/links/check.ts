@@ -6,6 +6,7 @@ import { type LinkOutcome, followRedirects, SKIPPED, splitFragment } from "./ans
 import { Crawl, type CrawlOptions, type Findings, type LinkSource } from "./crawl";
 import { Folder } from "./folder";
 import { Journal } from "./journal";
+import { answerUnasked } from "./replies";
 import { type Pause, sharedPacer } from "./semaphore";
 import { Web } from "./web";
 
@@ -42,6 +43,8 @@ interface Run {
   pause: Pause;
   askOwn: (url: URL) => Promise<LinkOutcome>;
   askExternal: (url: URL) => Promise<LinkOutcome>;
+  /** Whether `askExternal` asks any server. */
+  external: boolean;
 }
 
 type OpenSite = LinkSource & { starts: string[] };
@@ -75,7 +78,10 @@ async function openFolder(localDir: string, home: URL, cleanUrls: boolean, run: 
   if (starts.length === 0) throw badSetting(`${localDir} holds no HTML page. Choose the folder of the built site.`);
   return {
     starts,
-    ask: (url) => (folder.holds(url) ? folder.ask(url) : run.askExternal(url)),
+    async ask(url) {
+      if (folder.holds(url)) return folder.ask(url);
+      return url.host === base.host && !run.external ? folder.judgeOutside(url) : run.askExternal(url);
+    },
     covers: () => true,
     show: (href) => (href.startsWith(`${base.origin}/`) ? readable(href.slice(base.origin.length)) : href),
   };
@@ -125,16 +131,19 @@ export async function checkLinks(options: LinkCheckOptions): Promise<LinkCheckRe
   const run: Run = {
     pause,
     askOwn: (url) => recall(url, () => web.askOwn(url)),
-    askExternal: async (url) => (external ? recall(url, () => web.askExternal(url)) : SKIPPED),
+    async askExternal(url) {
+      if (external) return recall(url, () => web.askExternal(url));
+      return allowPrivate ? SKIPPED : answerUnasked(url);
+    },
+    external,
   };
 
   try {
     await journal?.load();
     const open = await ("url" in site ? openServer(home, run) : openFolder(name, home, site.cleanUrls ?? false, run));
-    const isExcluded = ({ href }: URL): boolean =>
+    const excludes = (href: string): boolean =>
       exclude.some((pattern) => matches(open.show(href), pattern) || matches(readable(open.show(href)), pattern));
-    const ask = async (url: URL): Promise<LinkOutcome> => (isExcluded(url) ? SKIPPED : open.ask(url));
-    const findings = await new Crawl({ ...open, ask }, { maxPages, pause, onFailure, onProgress }).run(open.starts);
+    const findings = await new Crawl(open, { excludes, maxPages, pause, onFailure, onProgress }).run(open.starts);
     if (findings.pages === 0) throw badSetting(`No page of ${name} was read. Make "Exclude" narrower.`);
     await journal?.discard();
     return { site: name, clean: findings.broken.length === 0, ...findings, resumed: journal?.reused ?? 0 };

@@ -3,7 +3,7 @@ import fs from "node:fs/promises";
 import path from "node:path";
 import { LabError, messageOf, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
-import { type LinkOutcome, broken, OK } from "./answer";
+import { type LinkOutcome, broken, OK, unverified, type Verdict } from "./answer";
 import { type DocumentKind, MAX_DOCUMENT_BYTES, readDocument, TOO_LARGE } from "./extract";
 import { Limiter, type Pause } from "./semaphore";
 
@@ -14,7 +14,8 @@ const PARALLEL_READS = 8;
 const NOT_AUTHORED = /(^|\/)(\.|node_modules\/)/;
 
 function kindOf(file: string): DocumentKind | undefined {
-  if (/\.[sx]?html?$/i.test(file)) return "html";
+  if (/\.s?html?$/i.test(file)) return "html";
+  if (/\.xht(ml?)?$/i.test(file)) return "xhtml";
   return /\.css$/i.test(file) ? "css" : undefined;
 }
 
@@ -37,7 +38,7 @@ function unreadable(error: unknown): never {
 }
 
 /** Like a deploy, it follows only the symbolic links that stay inside the folder and form no circle. */
-async function* entriesBelow(folder: string): AsyncGenerator<{ file: string; isFolder: boolean }> {
+async function* entriesBelow(folder: string): AsyncGenerator<{ file: string; type: "file" | "folder" | "outside" }> {
   const root = await fs.realpath(folder).catch(unreadable);
   const waiting = [{ prefix: "", trail: [root] }];
   for (const { prefix, trail } of waiting) {
@@ -45,11 +46,15 @@ async function* entriesBelow(folder: string): AsyncGenerator<{ file: string; isF
     for (const entry of await fs.readdir(parent, { withFileTypes: true }).catch(unreadable)) {
       const named = path.join(parent, entry.name);
       const real = entry.isSymbolicLink() ? await fs.realpath(named).catch(() => "") : named;
-      if (entry.name === ".git" || !real.startsWith(path.join(root, path.sep)) || trail.includes(real)) continue;
-      const kind = real === named ? entry : await fs.stat(real).catch(unreadable);
+      if (entry.name === ".git" || !real || trail.includes(real)) continue;
       const file = prefix + entry.name;
+      if (!real.startsWith(path.join(root, path.sep))) {
+        yield { file, type: "outside" };
+        continue;
+      }
+      const kind = real === named ? entry : await fs.stat(real).catch(unreadable);
       if (kind.isDirectory()) waiting.push({ prefix: `${file}/`, trail: [...trail, real] });
-      if (kind.isDirectory() || kind.isFile()) yield { file, isFolder: kind.isDirectory() };
+      if (kind.isDirectory() || kind.isFile()) yield { file, type: kind.isDirectory() ? "folder" : "file" };
     }
   }
 }
@@ -58,6 +63,7 @@ export class Folder {
   /** Paths from the root, with forward slashes. */
   private readonly files = new Set<string>();
   private readonly folders = new Set<string>([""]);
+  private readonly linksToOutside = new Set<string>();
   private readonly looseNames = new Map<string, string>();
   private readonly reads = new Limiter(PARALLEL_READS);
 
@@ -75,10 +81,10 @@ export class Folder {
   /** Lists the folder, and gives the URL of each page: all are published, whether or not a link leads to them. */
   async listPages(): Promise<string[]> {
     const pages: string[] = [];
-    for await (const { file, isFolder } of entriesBelow(this.root)) {
-      (isFolder ? this.folders : this.files).add(file);
+    for await (const { file, type } of entriesBelow(this.root)) {
+      ({ file: this.files, folder: this.folders, outside: this.linksToOutside })[type].add(file);
       this.looseNames.set(loosely(file), file);
-      if (!isFolder && kindOf(file) === "html" && !NOT_AUTHORED.test(file)) pages.push(this.hrefOf(file));
+      if (type === "file" && kindOf(file)?.endsWith("html") && !NOT_AUTHORED.test(file)) pages.push(this.hrefOf(file));
       if (this.files.size + this.folders.size > MAX_ENTRIES) {
         throw overLimit(`${this.root} holds more than ${counted(MAX_ENTRIES, "file")}. Choose the site's own folder.`);
       }
@@ -90,6 +96,18 @@ export class Folder {
   /** Whether a URL leads into the folder, by http or by https. */
   holds(url: URL): boolean {
     return url.host === this.base.host && `${url.pathname}/`.startsWith(this.base.pathname);
+  }
+
+  /**
+   * The verdict on a URL of the folder's host that lies outside the folder, where the host is not asked. A file that
+   * the folder holds under that very path shows a site that was built for the host's root.
+   */
+  judgeOutside(url: URL): Verdict {
+    const file = this.locate(url.pathname.slice(1));
+    const reason = `leaves the published folder ${this.base.pathname}`;
+    return typeof file === "string" && !INDEX_PAGES.includes(file)
+      ? broken(`${reason}: the file is at ${this.base.pathname}${file}`)
+      : unverified(`${reason}: turn on "External links" to ask the server`);
   }
 
   /** Each file has one URL, to which its other spellings move, so that it is read once. */
@@ -126,6 +144,8 @@ export class Folder {
     const file = candidates.find((candidate) => this.files.has(candidate));
     if (file !== undefined) return file;
 
+    const link = names.map((_name, at) => names.slice(0, at + 1).join("/")).find((to) => this.linksToOutside.has(to));
+    if (link) return broken(`not published: ${link} is a symbolic link that leaves the folder`);
     const similar = candidates.map((candidate) => this.looseNames.get(loosely(candidate)) ?? "");
     const meant = similar.find((candidate) => this.files.has(candidate));
     if (meant === undefined) return broken(this.folders.has(wanted) ? "the folder has no index page" : "not found");

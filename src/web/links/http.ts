@@ -2,11 +2,10 @@
 import dns from "node:dns/promises";
 import http, { type IncomingHttpHeaders, type IncomingMessage } from "node:http";
 import https from "node:https";
-import { isIP } from "node:net";
 import { pipeline, type Readable } from "node:stream";
 import zlib from "node:zlib";
 import { codeOf } from "../../base/errors";
-import { guardedLookup, isPrivateAddress, PrivateAddressError, type Resolver } from "./addresses";
+import { guardedLookup, hasPrivateAddress, PrivateAddressError, type Resolver } from "./addresses";
 
 /** The name by which a robots.txt addresses us. */
 export const ROBOT_NAME = "labkit-link-check";
@@ -41,7 +40,26 @@ export interface HttpResponse {
   body?: Buffer;
 }
 
-class TimeoutError extends Error {}
+class TimeoutError extends Error {
+  constructor(
+    timeoutMs: number,
+    readonly wasConnected: boolean,
+  ) {
+    super(`no answer in ${timeoutMs / 1000} s`);
+  }
+}
+
+/** Whether the server hung up, or answered with something other than HTTP. */
+export function isCutOff(error: unknown): boolean {
+  return /^(ECONNRESET|HPE_)/.test(codeOf(error) ?? "");
+}
+
+/** Whether a failure concerns one request, where others concern the host: its name, its port or its certificate. */
+export function isFailureOfRequest(error: unknown): boolean {
+  return error instanceof TimeoutError
+    ? error.wasConnected
+    : isCutOff(error) || /^(Z_|ERR__)/.test(codeOf(error) ?? "");
+}
 
 export function isSuccess({ status }: HttpResponse): boolean {
   return status >= 200 && status < 300;
@@ -88,9 +106,8 @@ export class HttpClient {
     const { timeoutMs, mayBePrivate, resolve = dns.lookup, signal } = this.options;
     signal.throwIfAborted();
     // A socket looks up only names, so an address that stands in the URL is checked here.
-    const literal = url.hostname.replace(/^\[|\]$/g, "");
     const isExempt = mayBePrivate(url);
-    if (!isExempt && isIP(literal) && isPrivateAddress(literal)) throw new PrivateAddressError();
+    if (!isExempt && hasPrivateAddress(url)) throw new PrivateAddressError();
 
     const [transport, agent] = url.protocol === "https:" ? [https, this.secure] : [http, this.plain];
     const lookup = guardedLookup(resolve, isExempt);
@@ -105,7 +122,7 @@ export class HttpClient {
     let timer: NodeJS.Timeout | undefined;
     try {
       return await new Promise<HttpResponse>((succeed, fail) => {
-        timer = setTimeout(() => fail(new TimeoutError(`no answer in ${timeoutMs / 1000} s`)), timeoutMs);
+        timer = setTimeout(() => fail(new TimeoutError(timeoutMs, outgoing.socket?.connecting === false)), timeoutMs);
         outgoing.on("response", (response) => void readReply(response, request).then(succeed, fail));
         outgoing.on("error", fail).end();
       });

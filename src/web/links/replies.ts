@@ -1,8 +1,8 @@
 // What an HTTP status, or the lack of one, says about a link.
 import { STATUS_CODES } from "node:http";
 import { codeOf, messageOf } from "../../base/errors";
-import { PrivateAddressError } from "./addresses";
-import { type LinkOutcome, broken, isWebUrl, OK, splitFragment, unverified } from "./answer";
+import { hasPrivateAddress, isLoopbackUrl, PrivateAddressError } from "./addresses";
+import { type LinkOutcome, broken, isWebUrl, OK, SKIPPED, splitFragment, unverified, type Verdict } from "./answer";
 import { resolveLink } from "./extract";
 import { isSuccess, type HttpResponse } from "./http";
 
@@ -23,8 +23,16 @@ const DOUBTFUL_FAILURES: Partial<Record<string, string>> = {
   UNABLE_TO_VERIFY_LEAF_SIGNATURE: "the host's certificate chain is incomplete",
 };
 
-export function answerOfFailure(error: unknown, isOwn: boolean): LinkOutcome {
-  if (error instanceof PrivateAddressError) return unverified("private address, not followed");
+const PRIVATE = unverified("private address, not followed");
+
+/** What can be said of a link to another server without asking it. */
+export function answerUnasked(url: URL): Verdict {
+  if (isLoopbackUrl(url.href)) return unverified("points to localhost, which is each visitor's own computer");
+  return hasPrivateAddress(url) ? PRIVATE : SKIPPED;
+}
+
+export function answerOfFailure(error: unknown, isOwn: boolean): Verdict {
+  if (error instanceof PrivateAddressError) return PRIVATE;
   const code = codeOf(error) ?? "no connection";
   const doubt = DOUBTFUL_FAILURES[code];
   // A site whose own pages went unread must not pass as clean.
@@ -40,7 +48,13 @@ export function answerOfReply(reply: HttpResponse, url: URL, isOwn: boolean): Li
     const location = resolveLink(Buffer.from(headers.location, "latin1").toString(), url.href);
     if (!location) return broken("redirects to an invalid URL");
     if (!isWebUrl(location)) return unverified("redirects to something other than a web address");
-    return { state: "moved", location: splitFragment(location)[0], setsCookie: "set-cookie" in headers };
+    const [href, fragment] = splitFragment(location);
+    return {
+      state: "moved",
+      location: href,
+      ...(href !== location && { fragment }),
+      setsCookie: "set-cookie" in headers,
+    };
   }
   // What the site itself refuses us it refuses its visitors too, unless it only asks them to log in.
   const isTurnedAway = isOwn ? status === 401 : TURNED_AWAY.has(status);

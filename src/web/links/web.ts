@@ -1,23 +1,25 @@
 // Asks servers about links, as a well-mannered robot.
 import { setTimeout as sleep } from "node:timers/promises";
-import robotsParser from "robots-parser";
-import { codeOf } from "../../base/errors";
-import { type LinkOutcome, followRedirects, unverified } from "./answer";
+import { LabError } from "../../base/errors";
+import { type LinkOutcome, followRedirects, unverified, type Verdict } from "./answer";
 import { type DocumentKind, MAX_DOCUMENT_BYTES, readDocument, TOO_LARGE } from "./extract";
-import { HttpClient, type HttpOptions, type HttpResponse, type HttpRequest, ROBOT_NAME } from "./http";
+import {
+  HttpClient,
+  type HttpOptions,
+  type HttpResponse,
+  type HttpRequest,
+  isCutOff,
+  isFailureOfRequest,
+} from "./http";
 import { answerOfFailure, answerOfReply, retryAfterMs } from "./replies";
+import { MAX_ROBOTS_BYTES, readRobots, type RobotRules } from "./robots";
 import { Limiter, type Pause } from "./semaphore";
 
 const MAX_CONNECTIONS = 32;
 const MAX_RETRIES = 2;
 const MAX_WAIT_MS = 60_000;
-const MAX_CRAWL_DELAY_MS = 10_000;
-/** The least that RFC 9309 lets a robot read. */
-const MAX_ROBOTS_BYTES = 512_000;
 /** A path that probably leads to a page or a style sheet, so that asking HEAD first would waste a request. */
 const LIKELY_DOCUMENT = /(\/[^./]*|\.([sx]?html?|php|aspx?|css))$/i;
-
-type Robots = ReturnType<typeof robotsParser>;
 
 interface Host {
   limiter: Limiter;
@@ -29,7 +31,8 @@ interface Host {
 }
 
 function kindOf(contentType = ""): DocumentKind | undefined {
-  if (/^(text\/html|application\/xhtml\+xml)/i.test(contentType)) return "html";
+  if (/^text\/html/i.test(contentType)) return "html";
+  if (/^application\/xhtml\+xml/i.test(contentType)) return "xhtml";
   return /^text\/css/i.test(contentType) ? "css" : undefined;
 }
 
@@ -37,7 +40,7 @@ export class Web {
   private readonly client: HttpClient;
   private readonly connections = new Limiter(MAX_CONNECTIONS);
   private readonly hosts = new Map<string, Host>();
-  private readonly robots = new Map<string, Promise<Robots>>();
+  private readonly robots = new Map<string, Promise<RobotRules | Verdict>>();
 
   constructor(
     private readonly options: HttpOptions & { perHost: number },
@@ -57,16 +60,18 @@ export class Web {
       if (kind && reply.status === 200 && !reply.body) reply = await this.send(get);
       if (!kind || !reply.body) return answerOfReply(reply, url, true);
       if (reply.body.length > MAX_DOCUMENT_BYTES) return TOO_LARGE;
-      const document = await readDocument({ href: url.href, kind, bytes: reply.body, contentType }, this.pause);
-      return { state: "ok", document };
+      const file = { href: url.href, kind, bytes: reply.body, contentType, refresh: reply.headers.refresh?.toString() };
+      return { state: "ok", document: await readDocument(file, this.pause) };
     });
   }
 
   askExternal(url: URL): Promise<LinkOutcome> {
     return this.inTurn(url, false, async () => {
-      if (!this.robots.has(url.origin)) this.robots.set(url.origin, this.readRobots(url));
-      const robots = await this.robots.get(url.origin);
-      if (robots?.isAllowed(url.href, ROBOT_NAME) === false) return unverified("the host's robots.txt bars robots");
+      const asked = this.robots.get(url.origin) ?? this.askRobots(url);
+      this.robots.set(url.origin, asked);
+      const rules = await asked;
+      if ("state" in rules) return rules;
+      if (!rules.allows(url)) return unverified("the host's robots.txt bars robots");
       return answerOfReply(await this.headThenGet({ url, method: "GET" }), url, false);
     });
   }
@@ -92,28 +97,42 @@ export class Web {
     });
   }
 
-  private explain(error: unknown, isOwn: boolean): LinkOutcome {
+  private explain(error: unknown, isOwn: boolean): Verdict {
     this.options.signal.throwIfAborted();
+    if (error instanceof LabError) throw error;
     return answerOfFailure(error, isOwn);
   }
 
-  /** A robots.txt that cannot be had sets no rules: the link's own request then tells what is wrong with the host. */
-  private async readRobots(url: URL): Promise<Robots> {
+  /**
+   * The host's rules, or the verdict on all its links. By RFC 9309, a robots.txt that is missing (4xx) allows every
+   * request, and one that is unreachable (5xx, or no answer) allows none.
+   */
+  private async askRobots(url: URL): Promise<RobotRules | Verdict> {
     const start = `${url.origin}/robots.txt`;
-    let text = "";
+    const unreachable = (verdict: LinkOutcome): Verdict =>
+      unverified(
+        `not tried, as the host's robots.txt cannot be read${"reason" in verdict ? `: ${verdict.reason}` : ""}`,
+      );
+    let body: Buffer | undefined;
+    let verdictOnAll: Verdict | undefined;
     await followRedirects(start, async (href) => {
       const request: HttpRequest = { url: new URL(href), method: "GET", bytesWanted: () => MAX_ROBOTS_BYTES };
       try {
-        const reply = await this.connections.run(() => this.client.send(request));
-        text = reply.body?.toString("utf8", 0, MAX_ROBOTS_BYTES) ?? "";
-        return answerOfReply(reply, request.url, false);
+        const reply = await this.send(request);
+        const answer = answerOfReply(reply, request.url, false);
+        body = reply.body;
+        if (reply.status >= 500 && reply.status < 600) verdictOnAll = unreachable(answer);
+        return answer;
       } catch (error) {
-        return this.explain(error, false);
+        const verdict = this.explain(error, false);
+        const isHostDown = href === start && !isFailureOfRequest(error);
+        return (verdictOnAll = isHostDown ? verdict : unreachable(verdict));
       }
     });
-    const robots = robotsParser(start, text);
-    this.hostOf(url).crawlDelayMs = Math.min(MAX_CRAWL_DELAY_MS, 1000 * (robots.getCrawlDelay(ROBOT_NAME) ?? 0));
-    return robots;
+    if (verdictOnAll) return verdictOnAll;
+    const rules = readRobots(url.origin, body ?? Buffer.alloc(0));
+    this.hostOf(url).crawlDelayMs = rules.crawlDelayMs;
+    return rules;
   }
 
   /** Servers refuse HEAD with any status, 404 included, or by hanging up. So only GET may condemn a link. */
@@ -122,7 +141,7 @@ export class Web {
       const reply = await this.send({ ...get, method: "HEAD" });
       if (reply.status < 400 || reply.status === 429 || retryAfterMs(reply) !== undefined) return reply;
     } catch (error) {
-      if (!/^(ECONNRESET|HPE_)/.test(codeOf(error) ?? "")) throw error;
+      if (!isCutOff(error)) throw error;
     }
     return this.send(get);
   }

@@ -3,9 +3,11 @@ const fs = require("node:fs");
 const path = require("node:path");
 const fc = require("fast-check");
 const { checkLinks } = require("../../../dist/src/web/links/check");
-const { readDocument, srcsetLinks } = require("../../../dist/src/web/links/extract");
+const { readDocument } = require("../../../dist/src/web/links/extract");
+const { srcsetLinks } = require("../../../dist/src/web/links/html");
 const { writeTree } = require("../../support/tree");
 const { pageLinking } = require("../../support/web-server");
+const LOADED = require("./loaded");
 
 function check(files, site = {}, options = {}) {
   return checkLinks({ site: { localDir: writeTree(files), ...site }, ...options });
@@ -37,6 +39,31 @@ describe("finding links", () => {
   for (const [name, html, expected] of cases) {
     it(`finds ${name}`, async () => assert.deepEqual(await linksOf(html), expected.split(" ")));
   }
+
+  for (const { name, content, kind = "html", loads } of LOADED) {
+    it(`finds what a browser loads: ${name}`, async () => {
+      const links = (await linksOf(content, kind)).filter((link) => !link.startsWith("#"));
+      assert.deepEqual(links.sort(), loads);
+    });
+  }
+
+  it("finds every image of an image-set, and no other string", () => {
+    const option = fc.tuple(
+      fc.stringMatching(/^[a-z]{1,6}$/),
+      fc.constantFrom('"@"', "'@'", "url(@)", 'url( "@" )', '/* "x" */"@"'),
+      fc.constantFrom("", " 2x", ' type("image/avif")', " calc(1x * (2))"),
+    );
+    return fc.assert(
+      fc.asyncProperty(fc.uniqueArray(option, { selector: ([name]) => name }), async (options) => {
+        const set = options.map(([name, form, rest]) => form.replace("@", name) + rest).join(",");
+        const found = await linksOf(`a{background:image-set(${set}),"no";content:"no"}`, "css");
+        assert.deepEqual(
+          found,
+          options.map(([name]) => name),
+        );
+      }),
+    );
+  });
 
   it("reads CSS as tokens, with escapes", async () => {
     const css = String.raw`/* url(x) */ a{content:"url(y)";b:url(a\ b\29 .png);c:url(#id);d:url("c(1).png")}`;
@@ -140,7 +167,116 @@ describe("checking a folder", () => {
   it("looks up the address that the folder is published at", async () => {
     const links = ["https://me.test/lab", "http://me.test/lab/gone", "/lab/index.html", "/laboratory", "../"];
     const result = await check({ "index.html": pageLinking(...links) }, { publishedAt: "https://me.test/lab" });
-    assert.deepEqual([result.broken.map(({ url }) => url), result.skipped], [["http://me.test/lab/gone"], 2]);
+    assert.deepEqual(
+      result.broken.map(({ url }) => url),
+      ["http://me.test/lab/gone"],
+    );
+    assert.deepEqual(
+      result.unverified.map(({ url }) => url),
+      ["/", "/laboratory"],
+    );
+    assert.match(result.unverified[0].reason, /^leaves the published folder \/lab\/: turn on "External links"/);
+  });
+
+  it("condemns a site that was built for the root and is published in a folder", async () => {
+    const files = { "index.html": '<link rel=stylesheet href="/style.css">', "style.css": "" };
+    assert.deepEqual(await reasons(files, { publishedAt: "https://me.test/lab/" }), {
+      "/style.css": "leaves the published folder /lab/: the file is at /lab/style.css",
+    });
+  });
+
+  it("does not close the gate for a link that no visitor follows", async () => {
+    const canonical = (href) => `<link rel=canonical href="${href}">`;
+    const result = await check({
+      "a.html": canonical("file:///srv/a.html"),
+      "b.html": canonical("gone.html"),
+      "c.html": pageLinking("gone.html"),
+      "d.html": canonical("gone.html") + "<link rel=alternate href=feed.xml><link rel=schema.DC href=terms>",
+    });
+    assert.deepEqual(
+      result.broken.map(({ url }) => url),
+      ["/feed.xml", "/gone.html"],
+    );
+    assert.deepEqual(
+      result.unverified.map(({ url }) => url),
+      ["file:///srv/a.html"],
+    );
+    assert.match(result.unverified[0].reason, /no visitor follows/);
+  });
+
+  it("reads XHTML as XML, and the same text as HTML otherwise", async () => {
+    const page = '<html><head><script src="a.js"/></head><body><a href="gone.html"/><p id="p"/></body></html>';
+    const site = (name) => ({ [name]: page, "a.js": "", "b.html": pageLinking(`${name}#p`) });
+    assert.deepEqual(Object.keys(await reasons(site("index.xhtml"))), ["/gone.html"]);
+    assert.deepEqual(Object.keys(await reasons(site("index.html"))), ["/index.html#p"]);
+  });
+
+  it("finds no anchor inside a shadow root", async () => {
+    const shadow = '<template shadowrootmode=open><p id=in></p><svg><use href="#icon"/></svg></template>';
+    const found = await reasons({ "index.html": `<div>${shadow}<p id=out></div>${pageLinking("#in", "#out")}` });
+    assert.deepEqual(Object.keys(found), ["/index.html#in"]);
+  });
+
+  it("leaves an anchor open where the page forwards by script", async () => {
+    const { clean, unverified } = await check({
+      "index.html": pageLinking("old.html#a"),
+      "old.html": '<meta http-equiv=refresh content="0;url=./"><script>location = "./" + location.hash</script>',
+    });
+    assert.deepEqual([clean, unverified.map(({ url }) => url)], [true, ["/old.html#a"]]);
+  });
+
+  it("names mistyped and missing schemes, and leaves those of other programs alone", async () => {
+    const mistyped = [
+      "htp://a.test",
+      "hhttps://a.test",
+      "htpt://a.test",
+      "ttps://a.test",
+      "mialto:a@a.test",
+      "email:a@a.test",
+      "http://https://a.test",
+    ];
+    const missing = [
+      "www.a.test/b",
+      "https//a.test",
+      "http;//a.test",
+      "localhost:1880/ui",
+      "example.org:8080",
+      "me@a.test",
+    ];
+    const fine = ["tel:+1555", "sftp://a.test", "ftps://a.test", "web+lab:x", "about:blank"];
+    for (const [links, pattern] of [
+      [mistyped, /^mistyped scheme/],
+      [missing, /needs (https|mailto)|lacks http/],
+    ]) {
+      const found = Object.values(await reasons({ "index.html": pageLinking(...links) }));
+      assert.deepEqual(
+        found.map((reason) => pattern.test(reason)),
+        links.map(() => true),
+      );
+    }
+    const result = await check({ "index.html": pageLinking(...fine, "kicad:open") });
+    assert.deepEqual([result.clean, result.skipped, result.unverified[0].reason], [true, 5, "unknown scheme kicad:"]);
+  });
+
+  it("reports links to localhost, and condemns a page that loads from there", async () => {
+    const links = ["http://localhost:1880/", "http://127.0.0.1/", "http://[::1]/", "http://192.168.1.9/"];
+    const files = { "index.html": `${pageLinking(...links)}<img src="http://localhost:4000/a.png">` };
+    const { broken, unverified } = await check(files);
+    assert.deepEqual(
+      unverified.map(({ url }) => url),
+      links.toSorted(),
+    );
+    assert.deepEqual(
+      broken.map(({ url }) => url),
+      ["http://localhost:4000/a.png"],
+    );
+    assert.match(broken[0].reason, /localhost/);
+    assert.equal((await check(files, {}, { allowPrivate: true })).skipped, 5);
+  });
+
+  it("excludes any kind of link on request", async () => {
+    const files = { "index.html": pageLinking("file:///a", "htp://b", "#L12") };
+    assert.deepEqual(await reasons(files, {}, { exclude: ["file:", "htp:", "#L"] }), {});
   });
 
   it("takes clean URLs and exclusions on request", async () => {
@@ -155,7 +291,13 @@ describe("checking a folder", () => {
     const links = { now: "v2", "out.txt": "../out", "v2/up": "..", "v2/self": ".", dangling: "nowhere" };
     for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, path.join(localDir, name));
     const { broken } = await checkLinks({ site: { localDir } });
-    assert.deepEqual(broken, [{ url: "/out.txt", pages: ["/index.html"], reason: "not found" }]);
+    assert.deepEqual(broken, [
+      {
+        url: "/out.txt",
+        pages: ["/index.html"],
+        reason: "not published: out.txt is a symbolic link that leaves the folder",
+      },
+    ]);
   });
 
   it("never calls a site clean that it did not read", async () => {

@@ -71,6 +71,30 @@ describe("checking a site on a server", () => {
     assert.ok(!requests.includes("GET /lab/a.png"));
   });
 
+  it("lets a redirect's fragment replace the link's, and keeps the link's where it has none", async () => {
+    const { url } = await startWebServer({
+      "/": pageLinking("old#intro", "older#intro", "bare#intro", "plain#intro", "wrong"),
+      "/old": moved("/new#part2"),
+      "/older": moved("/plain#part2"),
+      "/bare": moved("/new#"),
+      "/plain": moved("/new"),
+      "/wrong": moved("/new#part3"),
+      "/new": "<p id=part2>",
+    });
+    assert.deepEqual(verdicts(await checkLinks({ site: { url } }), url), [
+      '/plain#intro broken: the page has no anchor "intro"',
+      '/wrong broken: redirects to the anchor "part3", which the page lacks',
+    ]);
+  });
+
+  it("follows a Refresh header, and knows XHTML by its type", async () => {
+    const { url } = await startWebServer({
+      "/": [200, { ...HTML, refresh: "0; url=next" }, "<p>"],
+      "/next": [200, { "content-type": "application/xhtml+xml" }, '<script/><a href="gone"/>'],
+    });
+    assert.deepEqual(verdicts(await checkLinks({ site: { url } }), url), ["/gone broken: HTTP 404 Not Found"]);
+  });
+
   it("covers the whole site where its start moves deeper", async () => {
     const { url } = await startWebServer({ "/": moved("/en/"), "/en/": pageLinking("/de/"), "/de/": pageLinking("x") });
     assert.deepEqual(verdicts(await checkLinks({ site: { url } }), url), ["/de/x broken: HTTP 404 Not Found"]);
@@ -113,16 +137,19 @@ describe("external links", () => {
       "/b": headless(() => 405),
       "/c": headless(() => 404),
       "/d": moved("/a"),
+      "/e": headless(() => 400),
     });
     assert.deepEqual(found, []);
     assert.deepEqual(requests.sort(), [
       "GET /b",
       "GET /c",
+      "GET /e",
       "GET /robots.txt",
       "HEAD /a",
       "HEAD /b",
       "HEAD /c",
       "HEAD /d",
+      "HEAD /e",
     ]);
     assert.deepEqual((await askServer({ "/": headless((request) => void request.socket.destroy()) })).found, []);
   });
@@ -153,7 +180,7 @@ describe("external links", () => {
   });
 
   it("tell a dead host from a fault of our own network", async () => {
-    const { url } = await startWebServer({ "*": (request) => void request.socket.destroy() });
+    const { url } = await startWebServer({ "/": (request) => void request.socket.destroy() });
     assert.deepEqual(verdicts(await checkExternal([`${url}/`, "http://gone.test/", "http://offline.test/"]), url), [
       "/ broken: connection closed without an answer",
       "http://gone.test/ broken: no such host",
@@ -174,6 +201,24 @@ describe("external links", () => {
       ["/no", "/via"].map((url) => `${url} unverified: the host's robots.txt bars robots`),
     );
     assert.deepEqual([requests.sort(), result.clean], [["GET /robots.txt", "HEAD /no/but", "HEAD /via"], true]);
+  });
+
+  for (const [name, robots, why] of [
+    ["fails", 503, "HTTP 503 Service Unavailable"],
+    ["is cut off", (request) => void request.socket.destroy(), "connection closed without an answer"],
+    ["leads to a dead host", moved("http://gone.test/robots.txt"), "no such host"],
+  ]) {
+    it(`are not asked for where robots.txt ${name}`, async () => {
+      const { found, requests } = await askServer({ "/robots.txt": robots, "/a": 404 });
+      assert.deepEqual(found, [`/a unverified: not tried, as the host's robots.txt cannot be read: ${why}`]);
+      assert.deepEqual(requests, ["GET /robots.txt"]);
+    });
+  }
+
+  it("are asked for where robots.txt is forbidden or redirects without end", async () => {
+    for (const robots of [403, moved("/robots.txt")]) {
+      assert.deepEqual((await askServer({ "/robots.txt": robots, "/a": 410 })).found, ["/a broken: HTTP 410 Gone"]);
+    }
   });
 
   it("keep to the limit for each host", async () => {
