@@ -3,11 +3,12 @@ import fs from "node:fs/promises";
 import { posix } from "node:path";
 import { localError, readRange } from "../local";
 import { succeeds, wrongSize } from "../remote/errors";
-import { type UploadContent, keepMode, replaceFile, settleAside, statOne, temporaryPath } from "../remote/files";
-import type { RemoteSession } from "../remote/session";
+import { keepMode, replaceFile, settleAside, statOne, temporaryPath } from "../remote/files";
+import { PrefixCheck } from "../remote/resume";
+import type { RemoteSession, UploadContent } from "../remote/session";
 import type { Task } from "../task";
 import { lineEndConverter } from "./line-ends";
-import { OVERLAP_BYTES, type TransferChoices } from "./transfer";
+import type { TransferChoices } from "./transfer";
 
 const SLICE_BYTES = 256 * 1024;
 
@@ -39,24 +40,11 @@ function senderOf(task: Task, content: UploadContent, { text, onBytes }: Transfe
   return (session, path, { offset = 0, append } = {}) => session.write(path, chunks(offset), { append, text });
 }
 
-/** Whether a remote file of `size` bytes ends as the content does at that point. */
-async function isStartOf(session: RemoteSession, path: string, size: number, content: UploadContent): Promise<boolean> {
-  if (size > content.size) return false;
-  const offset = Math.max(0, size - OVERLAP_BYTES);
-  const [remote, local]: Uint8Array[][] = [[], []];
-  if (!(await succeeds(session.read(path, (chunk) => remote.push(chunk), { offset })))) return false;
-  let length = 0;
-  for await (const chunk of content.from(offset)) {
-    local.push(chunk);
-    if ((length += chunk.length) >= size - offset) break;
-  }
-  return Buffer.concat(remote).equals(Buffer.concat(local, size - offset));
-}
-
 /** Uploads under a temporary name and then renames, unless the choices say otherwise. */
 export async function put(task: Task, path: string, content: UploadContent, choices: TransferChoices): Promise<void> {
   const send = senderOf(task, content, choices);
   const temporary = temporaryPath(path, randomBytes(8).toString("hex"));
+  const prefix = new PrefixCheck(content);
   let usesTemporary = false;
   const check = async (session: RemoteSession, stored: string): Promise<void> => {
     // A drop box hides what it has been given, and text changes its size on the way.
@@ -66,9 +54,10 @@ export async function put(task: Task, path: string, content: UploadContent, choi
   const upload = async (session: RemoteSession): Promise<void> => {
     if (usesTemporary) await settleAside(session, path);
     const old = choices.inPlace && !choices.resume ? undefined : await statOne(session, path);
-    if (choices.resume && old && (await isStartOf(session, path, old.size, content))) {
+    if (choices.resume && old && (await prefix.run(session, path, old.size)) === old.size) {
       if (await succeeds(send(session, path, { offset: old.size, append: true }))) return check(session, path);
     }
+    prefix.matchingBytes = 0;
     // A new file that is to be resumed has to stand where the next try looks.
     if (choices.inPlace || (choices.resume && !old)) return send(session, path).then(() => check(session, path));
     usesTemporary = true;

@@ -4,17 +4,10 @@ import fs from "node:fs/promises";
 import { codeOf, LabError } from "../../base/errors";
 import { localError, readRange, sha256Of } from "../local";
 import { isTemporary } from "../remote/errors";
-import {
-  type UploadContent,
-  contentOf,
-  keepMode,
-  replaceFile,
-  settleAside,
-  temporaryPath,
-  writeChecked,
-} from "../remote/files";
+import { contentOf, keepMode, replaceFile, settleAside, temporaryPath, writeChecked } from "../remote/files";
+import { PrefixCheck } from "../remote/resume";
 import { pause } from "../remote/server";
-import type { Entry, RemoteSession } from "../remote/session";
+import type { Entry, RemoteSession, UploadContent } from "../remote/session";
 import type { Recorded } from "./manifest";
 import type { Run } from "./run";
 import type { SourceFile } from "./source";
@@ -54,7 +47,8 @@ function streamed(file: string, { size, sha256 }: SourceFile, onBytes: (count: n
       for await (const chunk of readRange(file, 0, size)) {
         hash.update(chunk);
         yield chunk.subarray(Math.max(0, offset - position));
-        onBytes((position += chunk.length));
+        position += chunk.length;
+        if (position > offset) onBytes(position);
       }
       if (hash.digest("hex") !== sha256) throw keepsChanging(file);
     },
@@ -82,7 +76,7 @@ export async function uploadFile(
   const content = typeof file.content === "string" ? streamed(file.content, file, onBytes) : contentOf(file.content);
   const temporary = temporaryPath(path, file.sha256);
   let tries = 0;
-  let resume = isLarge;
+  let resume = isLarge ? new PrefixCheck(content) : undefined;
   const publish = async (session: RemoteSession): Promise<Recorded> => {
     if (tries++ > 0) await settleAside(session, path);
     const { size, modified } = await writeChecked(session, temporary, content, {
@@ -90,7 +84,7 @@ export async function uploadFile(
       beforeTransfer: manyFollow,
     }).catch((error: unknown) => {
       // What is there is in doubt, so the next try starts anew.
-      if (codeOf(error) === "LAB_FTP_INCOMPLETE") resume = false;
+      if (codeOf(error) === "LAB_FTP_INCOMPLETE") resume = undefined;
       throw error;
     });
     await keepMode(session, temporary, old);

@@ -4,7 +4,8 @@ import { posix } from "node:path";
 import { overLimit } from "../../base/errors";
 import { formatBytes } from "../../base/format";
 import { incompleteListing, isRefusal, notFound, succeeds, wrongSize } from "./errors";
-import type { Chunks, Entry, FileFacts, RemoteSession, StatOptions } from "./session";
+import type { PrefixCheck } from "./resume";
+import type { Entry, FileFacts, RemoteSession, StatOptions, UploadContent } from "./session";
 
 const USUAL_MODE = 0o644;
 
@@ -82,32 +83,29 @@ export async function readWhole(session: RemoteSession, path: string, size: numb
 }
 
 /** How much of an unfinished upload can stay. */
-async function resumableBytes(session: RemoteSession, path: string, size: number): Promise<number> {
-  const offset = (await statOne(session, path))?.size ?? 0;
-  if (offset === 0 || offset > size) return 0;
+async function resumableBytes(session: RemoteSession, path: string, check: PrefixCheck): Promise<number> {
+  const offset = await check.run(session, path, (await statOne(session, path))?.size ?? 0);
   // Some servers empty the file when asked to write at an offset, which would give the right size and a hole.
-  if (!(await succeeds(session.write(path, [], { offset })))) return 0;
-  return (await statOne(session, path))?.size === offset ? offset : 0;
-}
-
-export interface UploadContent {
-  size: number;
-  /** The bytes from an offset on. */
-  from(offset: number): Chunks;
+  const canResume =
+    offset > 0 &&
+    (await succeeds(session.write(path, [], { offset }))) &&
+    ((await statOne(session, path))?.size ?? 0) >= offset;
+  if (!canResume) check.matchingBytes = 0;
+  return check.matchingBytes;
 }
 
 export function contentOf(bytes: Uint8Array): UploadContent {
   return { size: bytes.length, from: (offset) => [bytes.subarray(offset)] };
 }
 
-/** Uploads, and checks that all of it arrived. With `resume`, what `path` holds is taken for the start of it. */
+/** Uploads, and checks that all of it arrived. With `resume`, it goes on from what `path` rightly holds. */
 export async function writeChecked(
   session: RemoteSession,
   path: string,
   content: UploadContent,
-  { resume, beforeTransfer }: StatOptions & { resume?: boolean } = {},
+  { resume, beforeTransfer }: StatOptions & { resume?: PrefixCheck } = {},
 ): Promise<FileFacts> {
-  const offset = resume ? await resumableBytes(session, path, content.size) : 0;
+  const offset = resume ? await resumableBytes(session, path, resume) : 0;
   await session.write(path, content.from(offset), { offset });
   const [facts] = await session.stat([path], { beforeTransfer });
   if (facts?.size !== content.size) throw wrongSize(path, content.size, facts?.size ?? 0);

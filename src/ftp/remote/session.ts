@@ -50,6 +50,12 @@ export type FileFacts = Pick<Entry, "size" | "modified">;
 export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 export type Sink = (chunk: Buffer) => unknown;
 
+export interface UploadContent {
+  size: number;
+  /** The bytes from an offset on. */
+  from(offset: number): Chunks;
+}
+
 export interface FtpReply {
   code: number;
   message: string;

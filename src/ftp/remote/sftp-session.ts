@@ -14,10 +14,13 @@ import type {
 } from "./session";
 import { hostKeyError, type KnownKey, knownHostKeys } from "./trust";
 
-/** The largest packet that every server takes. */
-const PACKET_BYTES = 32 * 1024;
-/** Requests under way at once: 2 MB, which fills a fast link with a long round trip. */
-const WINDOW = 64;
+/**
+ * For a server other than OpenSSH, ssh2 splits a write of over 31,952 bytes and sends its tail after later writes.
+ * A server that appends would then scramble the file.
+ */
+const PACKET_BYTES = 31 * 1024;
+/** Requests under way at once: over 2 MB, which fills a fast link with a long round trip. */
+const WINDOW = 96;
 const STATUS_END_OF_FILE = 1;
 
 type Callback<T> = (error?: Error | null, result?: T) => void;

@@ -2,6 +2,8 @@ const assert = require("node:assert/strict");
 const { randomBytes } = require("node:crypto");
 const fs = require("node:fs");
 const path = require("node:path");
+const { sha256Of } = require("../../../dist/src/ftp/local");
+const { temporaryPath } = require("../../../dist/src/ftp/remote/files");
 const { tempDir } = require("../../support/cleanup");
 const { readTree, writeTree } = require("../../support/tree");
 const { SITE, WRITES, refusal, scene, without } = require("../scene");
@@ -218,6 +220,16 @@ describe("a sync", () => {
     assert.deepEqual(live(), without(SITE, "index.html"));
     assert.deepEqual((await publish(SITE)).uploaded, ["index.html"]);
     assert.equal(server.sent("RNTO").filter((to) => to.endsWith("/a.txt")).length, 1);
+  });
+
+  it("mends a hole in the part that it resumes", async () => {
+    const { server, folder, publish } = await scene();
+    const bytes = randomBytes(1.2e6);
+    const part = Buffer.from(bytes.subarray(0, 1e6)).fill(0, 600_000, 600_816);
+    writeTree({ [temporaryPath("big.bin", sha256Of(bytes))]: part }, folder);
+    await publish({ "big.bin": bytes });
+    assert.ok(fs.readFileSync(path.join(folder, "big.bin")).equals(bytes));
+    assert.ok(server.bytesStored < 700_000, `${server.bytesStored} bytes were sent`);
   });
 
   for (const truncates of [false, true]) {
