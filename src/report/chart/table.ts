@@ -1,0 +1,78 @@
+// What a chart is drawn from, and how each shape of signal becomes that.
+import { badSetting, describe } from "../../base/errors";
+import { columnsOf } from "../../payload/columns";
+import { asFloat64, asPoints, lengthOf, type Signal, type ValueColumn } from "../../payload/signal";
+import { ramp } from "../../signal/series";
+
+/** Columns along one x. A missing value is NaN, and a column that nothing names has an empty name. */
+export interface ChartTable {
+  x: Float64Array;
+  /** `date` is ms since the epoch, and `duration` is ms. */
+  xKind: "date" | "duration" | "number";
+  xName: string;
+  xUnit?: string;
+  columns: ValueColumn[];
+}
+
+/** What a message says of its payload. */
+export interface PayloadNotes {
+  topic: string;
+  unit?: string;
+  units: Record<string, string>;
+  /** Set for the results of the spectrum node. */
+  spectrum?: { binWidthHz: number; unit: string };
+}
+
+/** The names that the reader gives a column which has none. */
+const PLACEHOLDER = /^(x|y|column \d+)$/;
+
+function valueColumns(signal: Signal, { topic, unit, units }: PayloadNotes): ValueColumn[] {
+  if (signal.kind === "samples" && signal.channels.length > 1)
+    return signal.channels.map((samples, index) => ({ name: `channel ${index + 1}`, values: asFloat64(samples) }));
+  const columns = columnsOf(signal);
+  return columns.map((column) => {
+    const name = columns.length === 1 && PLACEHOLDER.test(column.name) ? topic : column.name;
+    return { ...column, name, unit: Object.hasOwn(units, name) ? units[name] : (column.unit ?? unit) };
+  });
+}
+
+export function tableOfSignal(signal: Signal, notes: PayloadNotes): ChartTable {
+  const { spectrum } = notes;
+  const columns = valueColumns(signal, notes);
+  if (spectrum) {
+    const x = signal.kind === "points" ? signal.x : ramp(lengthOf(signal), spectrum.binWidthHz);
+    const unit = spectrum.unit === "amplitude" ? notes.unit : spectrum.unit;
+    const name = notes.topic || (spectrum.unit.endsWith("/Hz") ? "Power density" : "Amplitude");
+    return { x, xKind: "number", xName: "Frequency", xUnit: "Hz", columns: [{ ...columns[0], name, unit }] };
+  }
+  if (signal.kind === "samples") {
+    const { sampleRateHz } = signal;
+    const x = ramp(lengthOf(signal), sampleRateHz ? 1000 / sampleRateHz : 1);
+    return {
+      x,
+      columns,
+      ...(sampleRateHz ? { xKind: "duration", xName: "Time" } : { xKind: "number", xName: "Sample" }),
+    };
+  }
+  const { x, axis, xLabel } = asPoints(signal);
+  const xName = xLabel && !PLACEHOLDER.test(xLabel.name) ? xLabel.name : "";
+  if (axis.isDate) return { x, xKind: "date", xName, columns };
+  // A heading that names its unit is kept, and so are its numbers. A guessed unit is not shown as a fact.
+  if (!axis.isKnown || xLabel?.unit) return { x, xKind: "number", xName, xUnit: xLabel?.unit, columns };
+  return { x: x.map((value) => value * 1000 * axis.seconds), xKind: "duration", xName: "Time", columns };
+}
+
+/** Gives columns the units of a setting: "kg" for all that have none, or "hive: kg, air: °C" by name. */
+export function withUnits(table: ChartTable, setting = ""): ChartTable {
+  const named = new Map<string, string>();
+  let fallback: string | undefined;
+  for (const entry of setting.split(",").filter((text) => text.trim() !== "")) {
+    const colon = entry.lastIndexOf(":");
+    if (colon >= 0) named.set(entry.slice(0, colon).trim(), entry.slice(colon + 1).trim());
+    else if (fallback === undefined) fallback = entry.trim();
+    else throw badSetting(`Give one unit, or name the columns as in "hive: kg, air: °C", not ${describe(setting)}.`);
+  }
+  const unitOf = ({ name, unit }: ValueColumn): string | undefined =>
+    named.get(name) ?? named.get(name.replace(/ (min|max)$/, "")) ?? (unit || fallback);
+  return { ...table, columns: table.columns.map((column) => ({ ...column, unit: unitOf(column) })) };
+}
