@@ -2,7 +2,7 @@ import { formatBytes } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
 import { readMedia, Showcase } from "../../src/display/media/file";
 import { prepareSound } from "../../src/display/media/sound";
-import { defineWidget } from "../../src/runtime/dashboard/attach";
+import { defineWidget } from "../../src/runtime/dashboard/define";
 import spec from "./spec";
 
 export default defineWidget(spec, 0, (_node, changed) => {

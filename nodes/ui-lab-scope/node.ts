@@ -4,7 +4,7 @@ import { Scope, type Trace } from "../../src/display/scope/traces";
 import { plottable, seriesFrom } from "../../src/display/scope/signal";
 import { binWidthOf } from "../../src/display/waterfall/spectra";
 import type { Message } from "../../src/runtime/node/context";
-import { defineWidget } from "../../src/runtime/dashboard/attach";
+import { defineWidget } from "../../src/runtime/dashboard/define";
 import type { Job } from "../../src/runtime/node/job";
 import { whereToRun } from "../../src/runtime/node/signals";
 import type { SettingsOf } from "../../src/runtime/settings/spec";

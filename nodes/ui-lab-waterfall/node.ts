@@ -7,7 +7,7 @@ import { fileRows } from "../../src/display/waterfall/spectrogram";
 import { Waterfall } from "../../src/display/waterfall/rows";
 import { RowMaker } from "../../src/display/waterfall/input";
 import type { Message } from "../../src/runtime/node/context";
-import { defineWidget } from "../../src/runtime/dashboard/attach";
+import { defineWidget } from "../../src/runtime/dashboard/define";
 import type { Job } from "../../src/runtime/node/job";
 import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
@@ -55,10 +55,10 @@ export default defineWidget(spec, ROWS, (node, changed) => {
     await rows.samples(signal.channels[0], signal.sampleRateHz, job.signal);
   }
 
-  function tune(request: unknown): void {
+  function tune(request: unknown, origin: object): void {
     const { frequency } = v.parse(TUNING, request);
     waterfall.tunedHz = frequency ?? undefined;
-    node.send({ frequency, ...(topic && { topic }) });
+    node.send({ ...origin, frequency, ...(topic && { topic }) });
     changed();
   }
 

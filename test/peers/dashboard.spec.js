@@ -4,8 +4,8 @@ const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { afterTest } = require("../support/cleanup");
 const { THEMES } = require("../support/dashboard");
 const { sine } = require("../support/signals");
-const { launchBrowser, openEditor, openForm, saveForm, screenshot } = require("./support/browser");
-const { DASHBOARD, installedUserDir } = require("./support/installed");
+const { launchBrowser, openEditor, openForm, openPage, saveForm, screenshot } = require("./support/browser");
+const { DASHBOARD, NEWEST_DASHBOARD, installedUserDir } = require("./support/installed");
 const { startNodeRed } = require("./support/node-red-process");
 const { eventually, pixelsOf, placesOf, rgbOf, widgetBench, widgetOn } = require("./support/widgets");
 
@@ -63,19 +63,19 @@ describe("the widgets, from the checkout", () => {
     await screenshot(page, "widgets-phone");
   });
 
-  it("obey msg.visible, msg.enabled and msg.class, also after a reload", async () => {
+  it("obey msg.visible, msg.enabled, msg.class and msg.ui_update, also after a reload", async () => {
     const page = await bench.open();
     await assertAllDraw(bench, page, "light");
     await screenshot(page, "widgets-light");
     await bench.feed("light.scope", { visible: false });
-    await bench.feed("light.media", { enabled: false, class: "mine" });
+    await bench.feed("light.media", { enabled: false, class: "mine", ui_update: { label: "<b>Renamed</b>" } });
     for (const act of [() => undefined, () => page.reload()]) {
       await act();
-      await page.locator(".mine > .labkit-widget[inert]").waitFor();
+      await page.locator(".mine > .labkit-widget[inert]").getByText("<b>Renamed</b>").waitFor();
       await widgetOn(page, "light.scope").waitFor({ state: "hidden" });
     }
     await bench.feed("light.scope", { visible: true });
-    await bench.feed("light.media", { enabled: true });
+    await bench.feed("light.media", { enabled: true, ui_update: { label: "media" } });
     await assertAllDraw(bench, page, "light", 1500);
   });
 
@@ -96,22 +96,76 @@ describe("the widgets, from the checkout", () => {
     afterTest(() => editor.close());
     await editor.evaluate(() => RED.sidebar.show("dashboard-2.0"));
     await eventually(async () => assert.equal(await editor.locator(".nrdb2-sb-widgets-list-header").count(), 6));
-    await (await openForm(editor, "dark.waterfall")).getByLabel("Width").fill("4");
+    await (await openForm(editor, "dark.waterfall")).getByLabel("Size").click();
+    // The picker's cells are twelve to a row.
+    await editor
+      .locator("body > div:last-child a[href='#'][style*='border']")
+      .nth(2 * 12 + 3)
+      .click();
     await saveForm(editor);
     const saved = await editor.evaluate(() =>
-      ["group", "order", "width"].map((key) => RED.nodes.node("dark.waterfall")[key]),
+      ["group", "order", "width", "height"].map((key) => RED.nodes.node("dark.waterfall")[key]),
     );
-    assert.deepEqual(saved, ["dark", 2, "4"]);
+    assert.deepEqual(saved, ["dark", 2, "4", "3"]);
   });
 });
 
-describe("the widgets, from the installed package", () => {
-  const bench = widgetBench(widgetsFor("light"), async () => ({
-    userDir: await installedUserDir({ dashboard: true }),
-    settings: { nodesDir: [] },
-  }));
+/** The installed package, beside this version of the Dashboard. */
+function installedWith(dashboard) {
+  return async () => ({ userDir: await installedUserDir({ dashboard }), settings: { nodesDir: [] } });
+}
 
-  it("draw", async () => assertAllDraw(bench, await bench.open(), "light"));
+for (const version of ["1.27.0", NEWEST_DASHBOARD]) {
+  describe(`the widgets, from the installed package, on Dashboard ${version}`, () => {
+    const bench = widgetBench(widgetsFor("light"), installedWith(version));
+
+    it("draw, and take a new title", async () => {
+      const headers = { accept: "application/json" };
+      const modules = await (await fetch(`${bench.nodeRed.url}/nodes/${DASHBOARD}`, { headers })).json();
+      assert.equal(modules.version, version);
+      const page = await bench.open();
+      await assertAllDraw(bench, page, "light");
+      await bench.feed("light.scope", { ui_update: { label: "New title" } });
+      await page.getByText("New title").waitFor();
+    });
+  });
+}
+
+describe("the widgets, on a Dashboard that is too old", () => {
+  const bench = widgetBench(widgetsFor("light"), installedWith("1.14.0"));
+
+  it("say which versions work", async () => {
+    const page = await openPage(bench.browser, `${bench.nodeRed.url}/dashboard/light`, { serviceWorkers: "block" });
+    afterTest(() => page.close());
+    await bench.nodeRed.printed(/This widget needs Dashboard 1\.27 to/);
+  });
+});
+
+describe("the widgets, where the Dashboard accepts client data for them", () => {
+  const widgets = widgetsFor("light").map((widget) => ({ ...widget, wires: [["print"]] }));
+  const bench = widgetBench(widgets);
+
+  it("tell who clicked, and obey a message for that browser in it alone", async () => {
+    const base = { includeClientData: true, acceptsClientConfig: KINDS.map((kind) => `ui-lab-${kind}`) };
+    await bench.redeploy("full", (node) => (node.type === "ui-base" ? { ...node, ...base } : node));
+    const [mine, other] = [await bench.open(), await bench.open()];
+    await assertAllDraw(bench, mine, "light");
+    await widgetOn(mine, "light.waterfall").locator("canvas").click({ force: true });
+    await bench.nodeRed.printed(/sent .*socketId/);
+    const { _client } = JSON.parse(/sent (.*)/.exec(bench.nodeRed.output)[1]);
+
+    await bench.feed("light.scope", { _client, visible: false });
+    await bench.feed("light.media", { _client, payload: "For one", ui_update: { label: "Own title" } });
+    await widgetOn(mine, "light.scope").waitFor({ state: "hidden" });
+    for (const text of ["For one", "Own title"]) await mine.getByText(text).waitFor();
+    await other.reload();
+    await other.getByText("1000.wav").waitFor();
+    assert.ok(await widgetOn(other, "light.scope").isVisible());
+    assert.equal(await other.getByText(/For one|Own title/).count(), 0);
+
+    await bench.feed("light.media", { payload: "For all" });
+    for (const page of [mine, other]) await page.getByText("For all").waitFor();
+  });
 });
 
 describe("the widgets, with the editor disabled and under other paths", () => {

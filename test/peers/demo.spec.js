@@ -6,7 +6,7 @@ const { corpus } = require("../support/project");
 const { sleep, until } = require("../support/wait");
 const { launchBrowser, openEditor, openPage, screenshot } = require("./support/browser");
 const { startDemo } = require("./support/demo");
-const { freshCopy, installedUserDir } = require("./support/installed");
+const { NEWEST_DASHBOARD, freshCopy, installedUserDir } = require("./support/installed");
 const { startNodeRed } = require("./support/node-red-process");
 const { published } = require("./support/station");
 const { eventually, openDashboard, pixelsOf } = require("./support/widgets");
@@ -126,7 +126,7 @@ describe("the demo", () => {
       const { port, password, certificate } = await startWebHost(site);
       fs.writeFileSync(state("other.pem"), certificate);
       nodeRed = await startNodeRed({
-        userDir: await installedUserDir({ dashboard: true }),
+        userDir: await installedUserDir({ dashboard: NEWEST_DASHBOARD }),
         settings: { nodesDir: [], httpStatic: [{ path: site, root: "/site/" }] },
         flows: JSON.parse(fs.readFileSync(state("flows.json"), "utf8")),
         credentials: { "station.server": { user: "demo" } },

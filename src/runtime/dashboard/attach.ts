@@ -1,33 +1,51 @@
 // Attaches a widget to Dashboard 2. All that the runtime knows of the Dashboard's insides is in this file.
 import path from "node:path";
 import type { NodeAPI } from "node-red";
-import { badSetting, codeOf } from "../../base/errors";
+import { badSetting, codeOf, type LabError } from "../../base/errors";
 import { isRecord } from "../../base/values";
 import type { Context, Message } from "../node/context";
-import { type Answers, Feed, type Viewer } from "./feed";
+import type { Fields } from "../settings/spec";
+import type { Viewer } from "./feed";
 import type { placement } from "./fields";
-import { type Definition, defineStatefulNode, type Handler } from "../node/define";
-import type { Fields, NodeSpec } from "../settings/spec";
 
 const DASHBOARD = "@flowfuse/node-red-dashboard";
+const TESTED_VERSIONS = "1.27 to 1.31";
 const PACKAGE = "@labkit/node-red-labkit";
 const RESOURCES = path.join(__dirname, "..", "..", "..", "..", "resources");
-/** What the Dashboard lets a message change on any widget. */
-const STATE_PROPERTIES = ["enabled", "visible", "class"];
 
-type WidgetFields = Fields & typeof placement;
+export type WidgetFields = Fields & typeof placement;
 type InputListener = (msg: Message, send: () => void, done: () => void) => unknown;
+
+interface Base {
+  ui: { widgets: Map<string, { src?: object }> };
+  uiShared: { connections: Record<string, Viewer & { id: string }> } | null;
+  stores: { state: { set(base: Base, node: object, msg: Message, property: string, value: unknown): void } };
+  /** The types that are ticked under "Accept Client Data" in the Dashboard's sidebar. */
+  acceptsClientConfig?: string[];
+}
 
 interface Group {
   type: string;
   register(node: object, config: object, hooks: object): void;
-  getBase(): { ui: { widgets: Map<string, { src?: object }> } } | null;
+  getBase(): Base | null;
 }
 
-export interface Widget<F extends Fields> {
-  input: Handler<F>;
-  /** `frame` gives what is to be drawn; others serve the user's actions. */
-  answers: Answers;
+interface Plugin {
+  hooks?: { onIsValidConnection?(connection: Viewer, msg: Message): boolean };
+}
+
+export interface Attachment {
+  /** Hands `enabled`, `visible`, `class` and `ui_update` to the Dashboard, which keeps and applies them. */
+  setState(state: Message): void;
+  /** The browsers that `msg._client` picks. Undefined where the message is for all, now and later. */
+  recipientsOf(msg: Message): Viewer[] | undefined;
+}
+
+/** `origin` holds `_client`, where the Dashboard is set to tell who asked. */
+export type QuestionListener = (viewer: Viewer, question: unknown, origin: Message) => void;
+
+function unfitDashboard(): LabError {
+  return badSetting(`This widget needs Dashboard ${TESTED_VERSIONS}. The installed one lacks parts that it relies on.`);
 }
 
 function isInstalled(red: NodeAPI): boolean {
@@ -48,6 +66,15 @@ function findGroup(red: NodeAPI, id: string | undefined): Group {
   throw badSetting("The dashboard group is missing, disabled or has no page. Check it, or choose another.");
 }
 
+function findBase(group: Group): Base {
+  if (typeof group.getBase !== "function") throw unfitDashboard();
+  const base = group.getBase();
+  if (!base) throw badSetting("The dashboard page belongs to no dashboard. Open the page and choose its UI.");
+  const { ui, uiShared, stores } = base as Partial<Base>;
+  if (!ui?.widgets?.get || !uiShared?.connections || !stores?.state?.set) throw unfitDashboard();
+  return base;
+}
+
 const served = new Set<string>();
 
 /** Node-RED serves a package's resources only along with the editor. */
@@ -62,13 +89,25 @@ function serveBundle(red: NodeAPI, type: string): void {
   );
 }
 
-/** Registers the widget, and gives the function that hands a change of state to the Dashboard. */
-function attach(node: Context<WidgetFields>, feed: Feed, defaultRows: number): (state: Message) => void {
+/** The Dashboard's own rule: a socket's id, and whatever its plugins for users and logins check. */
+function recipientsOf(red: NodeAPI, base: Base, type: string, msg: Message): Viewer[] | undefined {
+  if (!isRecord(msg._client) || !base.acceptsClientConfig?.includes(type)) return undefined;
+  const { socketId } = msg._client;
+  const { plugins } = red as unknown as { plugins: { getByType(type: string): Plugin[] } };
+  const checks = plugins.getByType("node-red-dashboard-2").filter(({ hooks }) => hooks?.onIsValidConnection);
+  if (!socketId && checks.length === 0) return undefined;
+  return Object.values(base.uiShared?.connections ?? {}).filter(
+    (socket) =>
+      (!socketId || socket.id === socketId) &&
+      checks.every(({ hooks }) => hooks?.onIsValidConnection?.(socket, msg) !== false),
+  );
+}
+
+export function attach(node: Context<WidgetFields>, defaultRows: number, onQuestion: QuestionListener): Attachment {
   const { red, raw, id, settings } = node;
   const { type } = raw;
   const group = findGroup(red, settings.group);
-  const base = group.getBase();
-  if (!base) throw badSetting("The dashboard page belongs to no dashboard. Open the page and choose its UI.");
+  const base = findBase(group);
   serveBundle(red, type);
 
   // Given the real node, the Dashboard would listen to its input and send every message to every browser.
@@ -86,46 +125,24 @@ function attach(node: Context<WidgetFields>, feed: Feed, defaultRows: number): (
   group.register(standIn, config, {
     onInput: () => undefined,
     // The one hook that is told which browser spoke, and that outlives a deploy on an open page.
-    onChange: (_msg: unknown, question: unknown, viewer: Viewer) => feed.receive(viewer, question),
+    onChange({ _client }: Message, question: unknown, viewer: Viewer | undefined): void {
+      if (viewer) onQuestion(viewer, question, _client ? { _client } : {});
+      else node.fail(unfitDashboard());
+    },
   });
 
   // The Dashboard finds widgets by itself only in packages that have "node-red-dashboard-2-" in their name.
   const registered = base.ui.widgets.get(id);
-  if (!registered) throw badSetting(`The Dashboard did not take this widget. Upgrade ${DASHBOARD}.`);
+  if (!registered || !onInput) throw unfitDashboard();
   registered.src = { package: PACKAGE, name: type, src: `${type}.js`, component: "Widget" };
 
   const ignore = (): void => undefined;
-  return (state) => void onInput?.(state, ignore, ignore);
-}
-
-function stateIn(msg: Message): Message | undefined {
-  let state: Message | undefined;
-  for (const key of STATE_PROPERTIES) if (msg[key] !== undefined) (state ??= {})[key] = msg[key];
-  if (isRecord(msg.ui_update) && "class" in msg.ui_update) (state ??= {}).class = msg.ui_update.class;
-  return state;
-}
-
-/**
- * A node with a widget. Its `setup` calls `changed` whenever there is something new to draw.
- * @param defaultRows the height where none is set; 0 lets the content decide.
- */
-export function defineWidget<F extends WidgetFields>(
-  spec: NodeSpec<F>,
-  defaultRows: number,
-  setup: (node: Context<F>, changed: () => void) => Widget<F>,
-): Definition {
-  return defineStatefulNode(spec, (node) => {
-    const feed = new Feed(node.id);
-    const widget = setup(node, () => feed.changed());
-    feed.answers = widget.answers;
-    const setState = attach(node, feed, defaultRows);
-    return {
-      input(msg, settings, job) {
-        const state = stateIn(msg);
-        if (state) setState(state);
-        if (!state || msg.payload !== undefined || msg.reset !== undefined) return widget.input(msg, settings, job);
-      },
-      close: () => feed.close(),
-    };
-  });
+  return {
+    setState(state) {
+      const label = isRecord(state.ui_update) ? state.ui_update.label : undefined;
+      if (label !== undefined) base.stores.state.set(base, standIn, state, "label", label);
+      onInput?.(state, ignore, ignore);
+    },
+    recipientsOf: (msg) => recipientsOf(red, base, type, msg),
+  };
 }

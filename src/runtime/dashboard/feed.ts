@@ -21,13 +21,13 @@ export interface WidgetReply {
   error?: string;
 }
 
-/** Each takes a browser's request, which it has to check. A result may hold one typed array. */
-export type Answers = Record<string, (request: unknown) => unknown>;
+/** Each takes a browser's request, which it has to check. A result may hold one typed array. `origin` is for a message that the request gives. */
+export type Answers = Record<string, (request: unknown, origin: object) => unknown>;
 
 /** A browser's socket. */
 export interface Viewer {
   connected: boolean;
-  emit(event: string, reply: WidgetReply): void;
+  emit(event: string, reply?: WidgetReply): void;
 }
 
 export class Feed {
@@ -38,10 +38,10 @@ export class Feed {
 
   constructor(private readonly widgetId: string) {}
 
-  receive(viewer: Viewer, received: unknown): void {
+  receive(viewer: Viewer, received: unknown, origin: object): void {
     if (!isRecord(received)) return;
     const question = received as unknown as Question;
-    if (question.seen !== this.version) return void this.answer(viewer, question);
+    if (question.seen !== this.version) return void this.answer(viewer, question, origin);
     for (const other of this.waiting.keys()) if (!other.connected) this.waiting.delete(other);
     this.waiting.set(viewer, question);
   }
@@ -62,11 +62,11 @@ export class Feed {
     this.waiting.clear();
   }
 
-  private async answer(viewer: Viewer, { ticket, name, request }: Question): Promise<void> {
+  private async answer(viewer: Viewer, { ticket, name, request }: Question, origin = {}): Promise<void> {
     const reply: WidgetReply = { ticket, version: this.version };
     try {
       if (!Object.hasOwn(this.answers, name)) throw badInput("This page is out of date. Reload it.");
-      reply.result = await this.answers[name](request);
+      reply.result = await this.answers[name](request, origin);
     } catch (error) {
       reply.error = toLabError(error).message;
     }

@@ -6,6 +6,7 @@ const { ROOT } = require("../../support/project");
 const { run } = require("./programs");
 
 const DASHBOARD = "@flowfuse/node-red-dashboard";
+const NEWEST_DASHBOARD = require(`${DASHBOARD}/package.json`).version;
 const QUIET = ["--prefer-offline", "--no-audit", "--no-fund", "--no-update-notifier"];
 
 /** The files that a clone would have, uncommitted changes included, in a new folder. */
@@ -50,18 +51,18 @@ const installs = new Map();
 
 async function install(from, dashboard) {
   const source = from === "git" ? await gitUrl() : await (tarball ??= pack());
-  const others = dashboard ? [`${DASHBOARD}@${require(`${DASHBOARD}/package.json`).version}`] : [];
+  const others = dashboard ? [`${DASHBOARD}@${dashboard}`] : [];
   return npmInstall(["--omit=dev", "--engine-strict", source, ...others]);
 }
 
 /**
- * A Node-RED user folder with the package installed, `from` "pack" or "git". Start it with
+ * A Node-RED user folder with the package installed, `from` "pack" or "git", and that version of the Dashboard. Start it with
  * `startNodeRed({userDir, settings: {nodesDir: []}})`. Tests share the folder, so use it one at a time.
  */
-function installedUserDir({ from = "pack", dashboard = false } = {}) {
+function installedUserDir({ from = "pack", dashboard } = {}) {
   const key = `${from} ${dashboard}`;
   if (!installs.has(key)) installs.set(key, install(from, dashboard));
   return installs.get(key);
 }
 
-module.exports = { DASHBOARD, freshCopy, installedUserDir, npmInstall };
+module.exports = { DASHBOARD, NEWEST_DASHBOARD, freshCopy, installedUserDir, npmInstall };

@@ -21,26 +21,31 @@ export interface Shell<Settings> {
   attempt(this: void, action: () => Promise<unknown>): void;
 }
 
+interface StateMessage {
+  ui_update?: { label?: string };
+}
+
 interface Component<Settings> {
   id: string;
   props: Settings;
   state: { enabled?: boolean };
   $el: HTMLElement;
   $socket: Socket;
-  $dataTracker(id: string, onInput: () => void, onLoad: () => void): void;
+  $dataTracker?(id: string, onInput: () => void, onLoad: () => void, onState: (msg: StateMessage) => void): void;
   lifetime: AbortController;
+  /** The title, which a message may have changed. */
+  title: HTMLElement;
 }
 
 declare const Vue: { h(tag: string, attributes: object): unknown };
 
 function createShell<Settings extends { label?: string }>(component: Component<Settings>): Shell<Settings> {
-  const { $el, $socket, id, props, lifetime } = component;
-  const title = element("span", { class: "labkit-title" }, props.label ?? "");
+  const { $el, $socket, id, props, lifetime, title } = component;
   const caption = element("span", { class: "labkit-caption" });
   const toolbar = element("span", { class: "labkit-toolbar" });
   const root = element("div", { class: "labkit-body" });
   const notice = element("div", { class: "labkit-notice", role: "status" });
-  $el.append(element("div", { class: "labkit-header" }, title, caption, toolbar), root, notice);
+  $el.replaceChildren(element("div", { class: "labkit-header" }, title, caption, toolbar), root, notice);
   const tell = (text: string): void => setText(notice, text);
   const attempt = (action: () => Promise<unknown>): void => {
     tell("");
@@ -60,17 +65,31 @@ export function defineWidgetView<Settings extends { label?: string }>(
   // The shared rules go first, where they cannot override those of a widget that loaded earlier.
   document.head.prepend(element("style", {}, sharedStyle));
   document.head.append(element("style", {}, style));
+  const start = (component: Component<Settings>): void => {
+    const lifetime = (component.lifetime = new AbortController());
+    const event = `labkit:${component.id}:restart`;
+    const restart = (): void => {
+      lifetime.abort();
+      start(component);
+    };
+    component.$socket.on(event, restart);
+    lifetime.signal.addEventListener("abort", () => component.$socket.off(event, restart));
+    mount(createShell(component));
+  };
   const Widget = {
-    inject: ["$socket", "$dataTracker"],
+    // An old Dashboard has no tracker. The widget still starts, so that its node learns of that.
+    inject: { $socket: {}, $dataTracker: { default: undefined } },
     props: ["id", "props", "state"],
     created(this: Component<Settings>): void {
-      this.lifetime = new AbortController();
+      this.title = element("span", { class: "labkit-title" }, String(this.props.label ?? ""));
       // This applies msg.enabled, msg.visible and msg.class. Our own data does not pass through it.
       const ignore = (): void => undefined;
-      this.$dataTracker(this.id, ignore, ignore);
+      this.$dataTracker?.(this.id, ignore, ignore, ({ ui_update }) => {
+        if (ui_update?.label !== undefined) setText(this.title, String(ui_update.label));
+      });
     },
     mounted(this: Component<Settings>): void {
-      mount(createShell(this));
+      start(this);
     },
     unmounted(this: Component<Settings>): void {
       this.lifetime.abort();
