@@ -1,0 +1,82 @@
+// The main thread's handle on the thread that holds a log's file. It takes one call at a time.
+import path from "node:path";
+import { Worker } from "node:worker_threads";
+import { codeOf, LabError, messageOf, outOfMemory } from "../base/errors";
+import type { LogEngine } from "./engine/engine";
+import type { EngineCall, EngineReply } from "./engine/main";
+
+/** The thread makes many rows that live for a moment. With V8's default it would keep 48 MB for them. */
+const YOUNG_HEAP_MB = 3;
+/** After these, the next call starts with the file as it then is. */
+const REOPENING_CODES = ["LAB_STORE_DAMAGED", "LAB_STORE_TOO_NEW", "LAB_FILE", "LAB_INTERNAL"];
+
+interface Running {
+  worker: Worker;
+  exited: Promise<unknown>;
+}
+
+function deathOf(error: unknown): LabError {
+  if (codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY") return outOfMemory();
+  return new LabError("LAB_UNAVAILABLE", `The log's SQLite library does not run here: ${messageOf(error)}`);
+}
+
+export class LogThread {
+  private running: Running | undefined;
+  private settle: ((reply: EngineReply | LabError) => void) | undefined;
+
+  constructor(private readonly file: string) {}
+
+  get isRunning(): boolean {
+    return this.running !== undefined;
+  }
+
+  async call<Method extends keyof LogEngine>(
+    method: Method,
+    ...args: Parameters<LogEngine[Method]>
+  ): Promise<ReturnType<LogEngine[Method]>> {
+    const reply = await this.exchange({ method, args });
+    if (reply instanceof LabError) throw reply;
+    if ("result" in reply) return reply.result as ReturnType<LogEngine[Method]>;
+    if ("hasMoved" in reply) {
+      await this.exchange({ method: "checkpoint", args: [] });
+      await this.end();
+      return this.call(method, ...args);
+    }
+    const { code, message, stack } = reply.failure;
+    if (REOPENING_CODES.includes(code)) await this.end();
+    throw new LabError(code, message, { stack });
+  }
+
+  /** Closes the file. The thread is asked to end, since stopping it inside SQLite's add-on could end the process. */
+  async end(): Promise<void> {
+    const { running } = this;
+    this.running = undefined;
+    running?.worker.ref();
+    running?.worker.postMessage("end" satisfies EngineCall);
+    await running?.exited;
+  }
+
+  private async exchange(call: EngineCall): Promise<EngineReply | LabError> {
+    const { worker } = (this.running ??= this.start());
+    worker.ref();
+    const reply = await new Promise<EngineReply | LabError>((resolve) => {
+      this.settle = resolve;
+      worker.postMessage(call);
+    });
+    worker.unref();
+    return reply;
+  }
+
+  private start(): Running {
+    const worker = new Worker(path.join(__dirname, "engine", "main.js"), {
+      workerData: this.file,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+    });
+    worker.on("message", (reply: EngineReply) => this.settle?.(reply));
+    worker.on("error", (error) => {
+      if (this.running?.worker === worker) this.running = undefined;
+      this.settle?.(deathOf(error));
+    });
+    return { worker, exited: new Promise((resolve) => worker.once("exit", resolve)) };
+  }
+}

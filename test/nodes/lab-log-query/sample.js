@@ -1,0 +1,1 @@
+module.exports = () => ({ message: { topic: "hive", payload: 40.2, unit: "kg" } });
