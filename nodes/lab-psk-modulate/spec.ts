@@ -16,19 +16,22 @@ export default describeNode({
     reverse,
     output: choice({
       label: "Output",
+      icon: "sign-out",
       options: { wav: "WAV audio", bits: "Bits, for a keyer", phases: "Phases in degrees, for a keyer" },
       default: "wav",
     }),
     frequency: number({
       label: "Frequency",
+      icon: "signal",
       unit: "Hz",
       default: 1000,
       above: 0,
-      hint: "The audio carrier.",
+      hint: "The audio carrier. A click on a waterfall that is wired in moves it.",
       when: forAudio,
     }),
     level: number({
       label: "Peak level",
+      icon: "volume-up",
       unit: "dBFS",
       default: -2,
       min: -60,
@@ -38,6 +41,7 @@ export default describeNode({
     }),
     sampleRate: number({
       label: "Sample rate",
+      icon: "tachometer",
       unit: "Hz",
       default: 8000,
       min: 1000,
@@ -47,10 +51,11 @@ export default describeNode({
       when: forAudio,
     }),
     baud,
-    preamble: number({ label: "Preamble", ...idle, advanced: true }),
-    postamble: number({ label: "Postamble", ...idle, advanced: true }),
+    preamble: number({ label: "Preamble", icon: "step-backward", ...idle, advanced: true }),
+    postamble: number({ label: "Postamble", icon: "step-forward", ...idle, advanced: true }),
     shaped: flag({
       label: "Shape the keying",
+      icon: "magic",
       default: true,
       hint: "Unshaped keying splatters. It is for teaching, never for the air.",
       advanced: true,
@@ -58,6 +63,7 @@ export default describeNode({
     }),
     binary: flag({
       label: "Binary data",
+      icon: "file-code-o",
       default: false,
       hint: "Sends a Buffer byte for byte even where it starts with a byte-order mark.",
       advanced: true,

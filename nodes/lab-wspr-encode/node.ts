@@ -28,16 +28,17 @@ export default defineStatefulNode(spec, (node) => {
   });
 
   const input: Handler<typeof spec.settings> = async (msg, settings, job) => {
-    const { output, frequency, sampleRate, level, hold, share } = settings;
+    const { output, frequency, randomOffset, sampleRate, level, hold, share } = settings;
     const messages = wsprMessages(stationOf(msg.payload, settings));
     if (hold && msg !== newest) return;
     replaced = new AbortController();
     const message = turns.due(messages);
     const symbols = wsprSymbols(message);
-    const audio = { frequencyHz: frequency, sampleRateHz: sampleRate, amplitude: 10 ** (level / 20) };
+    const frequencyHz = frequency + Math.round(randomOffset * (2 * Math.random() - 1));
+    const audio = { frequencyHz, sampleRateHz: sampleRate, amplitude: 10 ** (level / 20) };
     const result =
       output === "wav"
-        ? { payload: await job.run(wsprWav, [symbols, audio]), sampleRate }
+        ? { payload: await job.run(wsprWav, [symbols, audio]), sampleRate, audioFrequency: frequencyHz }
         : { payload: output === "symbols" ? [...symbols] : wsprHeader(messages), sampleRate: undefined };
 
     if (hold) {

@@ -1,6 +1,7 @@
 // What holds for every example. Each is also run, by a test beside its main node or in test/peers.
 const assert = require("node:assert/strict");
 const { deploy } = require("../support/flow");
+const { withOwnRig } = require("../support/rig-server");
 const { allSpecs, example, exampleNames } = require("../support/project");
 
 const NOT_SETTINGS = ["id", "type", "name", "x", "y", "z", "d", "g", "l", "wires", "info"];
@@ -8,7 +9,7 @@ const NOT_SETTINGS = ["id", "type", "name", "x", "y", "z", "d", "g", "l", "wires
 for (const name of exampleNames()) {
   describe(`the example "${name}"`, () => {
     it("imports and starts with no error but a request to set it up", async () => {
-      const flow = await deploy(example(name));
+      const flow = await deploy(await withOwnRig(example(name)));
       const faults = flow.log.filter(({ msg }) => msg.code !== "LAB_BAD_SETTING");
       assert.deepEqual(faults, []);
     });

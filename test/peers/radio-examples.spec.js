@@ -5,57 +5,32 @@ const path = require("node:path");
 const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { band, RATE } = require("../radio/band");
 const { setClock } = require("../radio/clock");
-const { afterTest, tempDir } = require("../support/cleanup");
+const { tempDir } = require("../support/cleanup");
 const { deploy } = require("../support/flow");
 const { example } = require("../support/project");
-const { until } = require("../support/wait");
 const { fldigiDecode } = require("./support/fldigi");
-const { freePort, run, start } = require("./support/programs");
+const { beacon, startDummyRig } = require("./support/rigctld");
 const { wsprdDecode } = require("./support/wsprd");
-
-async function startDummyRig() {
-  const port = String(await freePort());
-  const rig = start("rigctld", ["-m", 1, "-P", "RIG", "-T", "127.0.0.1", "-t", port]);
-  afterTest(() => rig.stop());
-  const askPtt = ["rigctl", "-m", "2", "-r", `127.0.0.1:${port}`, "t"];
-  const ptt = async () => (await run(askPtt[0], askPtt.slice(1)).catch(() => "")).trim();
-  await until(async () => (await ptt()) === "0", "rigctld");
-  return { port, ptt, pttCommand: askPtt.join(" ") };
-}
 
 describe('the example "PSK31 telemetry beacon"', () => {
   const NAME = "PSK31 telemetry beacon";
 
   it("keys the radio, plays a report that fldigi reads, and releases the radio", async () => {
     const { port, ptt, pttCommand } = await startDummyRig();
-    const filename = path.join(tempDir(), "beacon.wav");
-    const { template } = example(NAME).find(({ id }) => id === "pskbeacon.report");
-    const flow = await deploy(
-      example(NAME, {
-        "pskbeacon.report": { template: template.replace("N0CALL", "K1ABC") },
-        "pskbeacon.save": { filename },
-        "pskbeacon.rigon": { port },
-        "pskbeacon.rigoff": { port },
-        "pskbeacon.play": { command: pttCommand },
-      }),
-    );
+    const [wav, during] = ["beacon.wav", "ptt"].map((name) => path.join(tempDir(), name));
+    const flow = await deploy(beacon(port, `cat > ${wav}; ${pttCommand} > ${during}`));
     flow.probe("pskbeacon.reading").node.receive({});
-    const [whilePlaying] = await flow.probe("pskbeacon.play").messages();
-    assert.equal(whilePlaying.payload.trim(), "1");
-    const [released] = await flow.probe("pskbeacon.rigoff").messages(1, 0, 60_000);
-    assert.deepEqual([released.payload.trim(), await ptt()], ["RPRT 0", "0"]);
-    assert.ok(released.delay > 1000 * released.duration);
-    assert.match(await fldigiDecode(filename), /de K1ABC beacon temperature 21.5 C sk/);
+    await flow.probe("pskbeacon.transmit").messages();
+    assert.deepEqual([fs.readFileSync(during, "utf8").trim(), await ptt()], ["1", "0"]);
+    assert.match(await fldigiDecode(wav), /de K1ABC beacon temperature 21.5 C sk/);
   });
 
   it("sends nothing until the call sign is set", async () => {
-    const flow = await deploy(example(NAME, { "pskbeacon.guard": { wires: [[]] } }));
+    const { port } = await startDummyRig();
+    const flow = await deploy(example(NAME, { "pskbeacon.rig": { port } }));
     flow.probe("pskbeacon.reading").node.receive({});
-    const [{ payload }] = await flow.probe("pskbeacon.report").messages();
-    const guard = flow.probe("pskbeacon.guard");
-    guard.node.receive({ payload });
-    guard.node.receive({ payload: "de K1ABC" });
-    assert.equal((await guard.messages())[0].payload, "de K1ABC");
+    await flow.probe("pskbeacon.guard").messages();
+    assert.deepEqual(flow.probe("pskbeacon.guard").outputs[1], []);
   });
 });
 
@@ -82,16 +57,17 @@ describe('the example "WSPR beacon"', () => {
     const flow = await deploy(
       example("WSPR beacon", {
         "wsprbeacon.wspr": { call: "9H1ZZ", locator: "JM75", power: "33", share: "100" },
-        "wsprbeacon.save": { filename },
-        "wsprbeacon.play": { command: `cat ${filename}` },
+        "wsprbeacon.transmit": { player: `cat > ${filename}` },
       }),
     );
     const clock = setClock(Date.parse("2030-01-01T12:01:30Z"));
     flow.probe("wsprbeacon.start").node.receive({});
     await flow.probe("wsprbeacon.wspr").statusShows(/12:02:01/);
     clock.nowMs += 31_000;
-    const [played] = await flow.probe("wsprbeacon.play").messages();
-    assert.equal((await wsprdDecode(played.payload)).message, "9H1ZZ JM75 33");
+    const [{ audioFrequency }] = await flow.probe("wsprbeacon.transmit").messages();
+    const { message, frequencyHz } = await wsprdDecode(fs.readFileSync(filename));
+    assert.equal(message, "9H1ZZ JM75 33");
+    assert.ok(Math.abs(frequencyHz - audioFrequency) <= 1 && Math.abs(audioFrequency - 1500) <= 80);
   });
 
   it("sends nothing until the call sign is set", async () => {

@@ -27,6 +27,22 @@ describe("lab-psk-modulate", () => {
     assert.match(await bits(notepad, { binary: true }), /^10110101101100/);
   });
 
+  for (const fromMessage of [true, false]) {
+    it(`follows the waterfall's frequency until it is cleared, with fromMessage ${fromMessage}`, async () => {
+      const node = await start({ frequency: 800, fromMessage, preamble: 0, postamble: 250 });
+      /** The postamble is a plain carrier, which rises through zero once a cycle. */
+      const carrierHz = async () => {
+        const { samples } = await readMono((await node.one({ payload: "e" })).payload);
+        return samples.subarray(8000, 16_000).filter((sample, at, all) => sample > 0 && all[at - 1] <= 0).length;
+      };
+      assert.deepEqual(await node.send({ frequency: 1234 }), []);
+      assert.ok(Math.abs((await carrierHz()) - 1234) <= 1);
+      await node.refuses({ frequency: "high" }, "LAB_BAD_SETTING", /msg.frequency/);
+      await node.send({ frequency: null });
+      assert.ok(Math.abs((await carrierHz()) - 800) <= 1);
+    });
+  }
+
   it("gives phases and their rate for a keyer", async () => {
     const node = await start({ output: "phases", preamble: 2, postamble: 2, baud: 3 });
     const { payload, symbolRate, duration } = await node.one({ payload: "e" });

@@ -21,6 +21,13 @@ describe("lab-wspr-encode", () => {
     assert.ok(Math.abs(duration - 110.592) < 1e-9);
   });
 
+  it("moves each transmission within its random offset", async () => {
+    const node = await startNode("lab-wspr-encode", { frequency: 300, randomOffset: 80, sampleRate: 1000 });
+    const frequencies = new Set();
+    for (let slot = 0; slot < 8; slot++) frequencies.add((await node.one({ payload: MESSAGE })).audioFrequency);
+    assert.ok(frequencies.size > 2 && [...frequencies].every((hz) => Math.abs(hz - 300) <= 80));
+  });
+
   it("takes the parts from an object, from msg properties or from its settings", async () => {
     const parts = { call: "K1ABC", locator: "FN42", power: 37 };
     const open = await start();
