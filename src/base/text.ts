@@ -19,7 +19,7 @@ function decodeAs(bytes: Uint8Array, encoding: string): string {
 }
 
 /** The encoding that a byte-order mark names, or that the zero bytes of unmarked UTF-16 give away. */
-function markedEncoding(bytes: Uint8Array): string | undefined {
+export function markedEncoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return "utf-8";
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";

@@ -13,7 +13,7 @@ export interface ReadAs {
   /** The zone in which dates without one of their own were read. */
   timeZone?: string;
   /** The settings that the table left open, and for which a value was assumed. */
-  guessed: ("xColumn" | "yColumn" | "xUnit" | "timeZone")[];
+  guessed: ("xColumn" | "yColumn" | "xUnit" | "dateOrder" | "timeZone")[];
   /** Columns of values that were not read. */
   leftOut: string[];
   /** Lines among the data that were no data. */

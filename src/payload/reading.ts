@@ -1,7 +1,9 @@
 // A single reading, and the properties of a message that describe its payload.
 import { badInput, describe } from "../base/errors";
 import { isBlank } from "../base/values";
-import { Column, kindOfCell, MAX_VALUE } from "./table/column";
+import { kindOfCell } from "./table/cells";
+import { MAX_VALUE } from "./table/number-column";
+import { TimeColumn } from "./table/time-column";
 import { PLAIN_NUMBER } from "./table/numbers";
 import type { ReadOptions } from "./signal";
 
@@ -26,7 +28,7 @@ export function timeOf({ timestamp }: Message, options: ReadOptions = {}): numbe
   if (isBlank(timestamp)) return Date.now();
   let timeMs = numberIn(timestamp);
   if (timeMs === undefined && kindOfCell(timestamp) === "time") {
-    const column = new Column({ ...options, takesTimes: true }, () => "msg.timestamp", 1);
+    const column = new TimeColumn(options, () => "msg.timestamp", 1);
     column.add(timestamp, 0);
     [timeMs] = column.finish();
   }

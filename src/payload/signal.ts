@@ -18,6 +18,8 @@ export interface ReadOptions {
   /** For times that do not name their zone: see base/time-zone.ts. Local by default. */
   timeZone?: string;
   xUnit?: TimeUnit;
+  /** How many lines that are no data a table may have. A few by default. */
+  skipLines?: "few" | "any" | "none";
   /** One channel of audio, counted from 1. */
   channel?: number;
   /** The rate of samples whose message has no `sampleRate`. */
@@ -62,6 +64,8 @@ export interface Axis {
   isKnown: boolean;
   /** x is in ms since the epoch. */
   isDate: boolean;
+  /** x counts another unit than ms since the epoch. It keeps that unit, until `withDates` changes it. */
+  isEpoch?: boolean;
   /** The zone in which dates are written out. Local by default. */
   timeZone?: string;
 }
@@ -80,53 +84,65 @@ export interface PointSignal extends TableParts {
 
 export type Signal = SampleSignal | PointSignal;
 
-const SECONDS = { ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1, min: 60, h: 3600, d: 86_400 };
+export const SECONDS = { ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1, min: 60, h: 3600, d: 86_400 };
 export type TimeUnit = keyof typeof SECONDS;
 
-const UNIT_NAMES: Record<TimeUnit, RegExp> = {
-  ns: /^(ns(ec)?|nanos(econds?)?)$/,
-  us: /^([uµμ]s(ec)?|micros(econds?)?)$/,
-  ms: /^(ms(ec)?|millis(econds?)?)$/,
-  s: /^(s|secs?|seconds?)$/,
-  min: /^(mins?|minutes?)$/,
-  h: /^(h|hrs?|hours?)$/,
-  d: /^days?$/,
-};
+/** 1973 to 5138 in ms, and 2001 to 2096 in the other units. */
+const EPOCH_RANGES: [TimeUnit, low: number, high: number][] = [
+  ["s", 1e9, 4e9],
+  ["ms", 1e11, 1e14],
+  ["us", 1e15, 4e15],
+  ["ns", 1e18, 4e18],
+];
 
-/** The unit of time that ends a column's name, as in "Time (s)", "t/ms", "uptimeMs" or "millis". */
-export function unitInName(name: string): TimeUnit | undefined {
-  const words =
-    name
-      .replace(/(\p{Ll})(\p{Lu}\p{Ll})/gu, "$1 $2")
-      .toLowerCase()
-      .match(/\p{L}+/gu) ?? [];
-  // A lone letter is a symbol, such as h for height.
-  if (name.trim().length < 2) return undefined;
-  return (Object.keys(UNIT_NAMES) as TimeUnit[]).find((unit) => UNIT_NAMES[unit].test(words.at(-1) ?? ""));
+/** The unit in which a number is as large as the time since 1970, where there is one. */
+export function epochUnitOf(value: number): TimeUnit | undefined {
+  return EPOCH_RANGES.find(([, low, high]) => value >= low && value < high)?.[0];
 }
 
-/** 1973 to 5138 in ms, and 2001 to 2096 in seconds. */
-const EPOCH_MS = [1e11, 1e14];
-const EPOCH_SECONDS = [1e9, 4e9];
+export function unitOfAxis({ seconds, isDate }: Axis): string | undefined {
+  return isDate ? "date" : Object.entries(SECONDS).find(([, length]) => length === seconds)?.[0];
+}
+
+interface AxisHints {
+  isDate?: boolean;
+  /** x is known to be something else, such as a frequency. */
+  isNoTime?: boolean;
+  unit?: TimeUnit;
+  sampleRateHz?: number;
+}
 
 /**
  * Works out what x means. With nothing else to go by it is in ms, as all times here are, unless the points lie less
  * than 1 apart: nobody logs in fractions of a millisecond, but every oscilloscope writes seconds.
  */
-export function axisOf(x: Float64Array, hints: { isDate?: boolean; unit?: TimeUnit; sampleRateHz?: number }): Axis {
-  const startsIn = ([low, high]: number[]): boolean => x[0] >= low && x[0] < high;
+export function axisOf(x: Float64Array, hints: AxisHints): Axis {
+  const epochUnit = hints.isNoTime ? undefined : epochUnitOf(x.find((value) => !Number.isNaN(value)) ?? NaN);
   const step = typicalStep(x);
   const known = (seconds: number): Axis => ({ seconds, isKnown: true, isDate: false });
-  if (hints.isDate || (startsIn(EPOCH_MS) && (hints.unit ?? "ms") === "ms"))
+  if (hints.isDate || (epochUnit === "ms" && (hints.unit ?? "ms") === "ms"))
     return { ...known(SECONDS.ms), isDate: true };
+  // A count of µs or ms since a board started reaches 10⁹ too, but then its steps are large.
+  const isUptime = epochUnit === "s" && hints.sampleRateHz !== undefined && step * hints.sampleRateHz > 100;
+  if (epochUnit && !isUptime && (hints.unit ?? epochUnit) === epochUnit)
+    return { ...known(SECONDS[epochUnit]), isEpoch: true };
   if (hints.unit) return known(SECONDS[hints.unit]);
   if (hints.sampleRateHz && step > 0) {
     const seconds = 1 / (hints.sampleRateHz * step);
     // Rounded or jittered times give a step that is a little off, and still mean a round unit.
     return known(Object.values(SECONDS).find((unit) => Math.abs(seconds / unit - 1) < 0.1) ?? seconds);
   }
-  const isSeconds = startsIn(EPOCH_SECONDS) || (step > 0 && step < 0.999);
-  return { seconds: isSeconds ? SECONDS.s : SECONDS.ms, isKnown: false, isDate: false };
+  return { seconds: step > 0 && step < 0.999 ? SECONDS.s : SECONDS.ms, isKnown: false, isDate: false };
+}
+
+/** Points whose x counts s, µs or ns since 1970, with x in ms like any other date. Other signals come back as they are. */
+export function withDates<S extends Signal>(signal: S): S {
+  if (signal.kind !== "points" || !signal.axis.isEpoch) return signal;
+  const { seconds, timeZone } = signal.axis;
+  const perMs = Math.round(SECONDS.ms / seconds);
+  const x = signal.x.map((value) => (perMs > 0 ? value / perMs : 1000 * value));
+  const xLabel = signal.xLabel && { name: signal.xLabel.unit ? "time" : signal.xLabel.name };
+  return { ...signal, x, xLabel, axis: { seconds: SECONDS.ms, isKnown: true, isDate: true, timeZone } };
 }
 
 export function asFloat64(samples: Samples): Float64Array {

@@ -20,6 +20,7 @@ import {
   type SampleSignal,
   type Signal,
   type ValueColumn,
+  withDates,
 } from "./signal";
 
 /** `same` is the shape that came in. */
@@ -73,7 +74,7 @@ function tableOf(signal: Signal): CsvColumn[] {
   if (signal.kind === "samples" && signal.form === "audio" && signal.channels.length > 1)
     columns.splice(0, 1, ...signal.channels.map((y, i) => ({ name: `channel ${i + 1}`, values: asFloat64(y) })));
   if (signal.kind === "samples" && !signal.sampleRateHz) return columns;
-  const { x, z, axis, xLabel } = asPoints(signal);
+  const { x, z, axis, xLabel } = withDates(asPoints(signal));
   const label =
     xLabel ?? (signal.kind === "samples" ? { name: "time", unit: "ms" } : { name: axis.isDate ? "time" : "x" });
   let { name } = label;
@@ -95,7 +96,7 @@ function encodeTable(signal: Signal, output: Output): EncodedSignal {
   if (wanted === "csv") return { form: "csv", data: writeCsv(columns), ...about };
   const units = Object.fromEntries(columns.flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
   const shape = wanted === "pairs" || wanted === "columns" ? wanted : "rows";
-  return { form: "table", shape, columns, ...about, ...(Object.keys(units).length > 0 && { units }) };
+  return { form: "table", shape, columns, ...about, units: Object.keys(units).length > 0 ? units : undefined };
 }
 
 /** Several columns come out as rows, unless they came as pairs or columns, or another output is asked for. */

@@ -3,11 +3,20 @@
 /** A text that can be read in two ways, as read in each. A way that does not fit gives NaN. */
 export type TwoReadings = [number, number];
 
-const MISSING = /^(|-+|[–—?]|nan|null|none|nil|undefined|na|n\/a|#n\/a|#nv)$/i;
+const MISSING = new RegExp(
+  `^(${[
+    "|-+|-+\\.-+|[–—?]|\\*+|[+-]?nan|null|none|nil|undefined|na|n\\/a|n\\.a\\.|missing|no data",
+    // A spreadsheet's errors, and Home Assistant's states of a sensor that is away.
+    "#n\\/a|#nv|#[a-z/0]+[!?]|unavailable|unknown",
+    // What meters, scopes and the Arduino library write for a value beyond their range.
+    "[+-]?(inf|infinity|∞|ovf|ovld|o\\.?l\\.?|0\\.?l|over|overload|overflow|over ?range|under ?range)|err|error",
+  ].join("|")})$`,
+  "i",
+);
 /** What `Number` reads, with no hex, "Infinity" or empty text. */
 export const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const WITH_POINT = /^[+-]?([1-9]\d{0,2}((,\d{3})+|([ ']\d{3})+)(\.\d*)?|\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const UNIT = /(?<=\d) ?([%‰°]\p{L}?|[\p{L}/²³]{1,6})$/u;
+const UNIT = /(?<=\d) ?([%‰°*]\p{L}{0,2}|[\p{L}/²³]{1,6})$/u;
 
 export function isMissingText(text: string): boolean {
   return MISSING.test(text);
@@ -22,7 +31,11 @@ export function readNumber(text: string): { readings: TwoReadings; unit: string 
   if (PLAIN_NUMBER.test(text) && !/^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(text)) {
     return { readings: [Number(text), text.includes(".") ? NaN : Number(text)], unit: "" };
   }
-  const tidied = text.replace(/^[−–]/, "-").replace(/\s/g, " ").replace(/’/g, "'");
+  const tidied = text
+    .replace(/^'(?=[-+\d])/, "")
+    .replace(/^[−–]/, "-")
+    .replace(/\s/g, " ")
+    .replace(/’/g, "'");
   const [suffix = "", unit = ""] = UNIT.exec(tidied) ?? [];
   const digits = tidied.slice(0, tidied.length - suffix.length);
   const swapped = digits.replace(/[.,]/g, (mark) => (mark === "." ? "," : "."));

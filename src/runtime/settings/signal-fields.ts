@@ -47,9 +47,9 @@ export const tableFields = {
   xColumn: text({
     label: "X column",
     icon: "arrows-h",
-    placeholder: "the time, or the first",
+    placeholder: "the time",
     advanced: true,
-    hint: "For CSV and rows: a name, or a number from 1.",
+    hint: "For CSV and rows: a name, a number from 1, or none for evenly spaced samples.",
   }),
   yColumn: yColumnField,
   xUnit: choice({
@@ -79,6 +79,14 @@ export const tableFields = {
     advanced: true,
   }),
   timeZone: timeZoneField,
+  skipLines: choice({
+    label: "Stray lines",
+    icon: "eraser",
+    options: { few: "Skip a few", any: "Skip any number", none: "Refuse the table" },
+    default: "few",
+    advanced: true,
+    hint: "Lines among the data that cannot be read. Those skipped are counted in msg.readAs.",
+  }),
 };
 
 /** By convention its name is `sampleRate`. */

@@ -1,0 +1,195 @@
+// Finds the block of data in the first rows of a file, and the names and units above it.
+import { badInput, describe } from "../../base/errors";
+import type { ColumnLabel } from "../signal";
+import { type CellKind, isComment, isValue, kindOfCell, kindOfColumn } from "./cells";
+import { spread } from "./delimiter";
+import { isUnit, kindOfName } from "./names";
+import { SPACES } from "./scanner";
+
+const BODY_ROWS = 60;
+/** Of so few rows all count, since one odd row would be half of the later ones. */
+const FEW_ROWS = 4;
+/** Names, units and a line such as "Avg" can stand over a column. */
+const MAX_HEADER_ROWS = 3;
+/** So many rows of numbers above a heading are settings, not data. */
+const MAX_SETTING_ROWS = 2;
+
+/** A row that is not blank. */
+export interface Row {
+  cells: string[];
+  line: number;
+  offset: number;
+}
+
+export interface Block {
+  /** The rows above the data. */
+  heading: Row[];
+  labels: ColumnLabel[] | undefined;
+  /** The number of cells in a usual row. */
+  width: number;
+  /** The columns that hold numbers or times. */
+  valueColumns: number[];
+}
+
+function filledWidth({ cells }: Row): number {
+  return cells.findLastIndex((cell) => cell !== "") + 1;
+}
+
+/** Of rows that are alike in width and in their first cell, those with the most values and the fewest words. */
+function likeliestData(rows: Row[]): Row[] {
+  const groups = new Map<string, { rows: Row[]; score: number }>();
+  for (const row of rows) {
+    const kinds = row.cells.map(kindOfCell);
+    const count = (kind: CellKind): number => kinds.filter((each) => each === kind).length;
+    const shape = `${kinds.length} ${kinds[0] === "text"}`;
+    const group = groups.get(shape) ?? { rows: [], score: 0 };
+    group.rows.push(row);
+    group.score += Math.sqrt((count("number") + count("time")) / (1 + count("text")));
+    groups.set(shape, group);
+  }
+  return [...groups.values()].sort((a, b) => b.score - a.score)[0]?.rows ?? [];
+}
+
+/** A line such as "-----" or "=====". */
+function isRule({ cells }: Row): boolean {
+  return /^[-=_*+|: ]{3,}$/.test(cells.join(""));
+}
+
+function withoutBrackets(unit: string): string {
+  return unit.replace(/^\((.*)\)$|^\[(.*)\]$/, "$1$2").trim();
+}
+
+/** The cells of a header, without the mark of a comment. Between spaces, a name may be several words. */
+function headerCells({ cells }: Row, width: number, delimiter: string, isDateAndClock: boolean): string[] {
+  const [first, ...others] = cells;
+  const unmarked = first.replace(/^(#+|\/\/|[!%])\s*/, "");
+  if (delimiter !== SPACES) return [unmarked || first, ...others];
+  const words = unmarked === "" && cells.length !== width ? others : [unmarked || first, ...others];
+  const line = words.join(" ");
+  const ways = [line.split(/\s*[,;]\s*/), line.split(/ (?![([/])(?<!\/ )/), words];
+  const fitting = ways.find(({ length }) => length === width);
+  if (fitting) return fitting;
+  const short = isDateAndClock ? ways.find(({ length }) => length === width - 1) : undefined;
+  return short ? [short[0], "time of day", ...short.slice(1)] : [];
+}
+
+/** The shape that the rows of data have, taken from the later rows. */
+class Body {
+  readonly width: number;
+  readonly columns: number[];
+  readonly isDateAndClock: boolean;
+  private readonly startsBlank: boolean;
+  private readonly filled: [least: number, most: number];
+
+  constructor(rows: Row[]) {
+    const withValues = rows.filter(({ cells }) => !isComment(cells[0]) && cells.some((cell) => /\d/.test(cell)));
+    const later = spread(withValues.slice(Math.max(0, withValues.length - FEW_ROWS) >> 1), BODY_ROWS).filter(
+      ({ cells }) => cells.some(isValue),
+    );
+    const usual = likeliestData(later);
+    this.width = usual[0]?.cells.length ?? 0;
+    const kinds = Array.from({ length: this.width }, (_, index) =>
+      kindOfColumn(usual.map(({ cells }) => cells[index])),
+    );
+    this.columns = kinds.flatMap((kind, index) => (kind === "number" || kind === "time" ? [index] : []));
+    this.startsBlank = kinds[0] === "missing";
+    this.isDateAndClock = kinds[0] === "time" && kinds[1] === "time";
+    this.filled = [Math.min(...usual.map(filledWidth)), Math.max(...usual.map(filledWidth))];
+    if (this.columns.length > 0) return;
+    const example = describe(rows.at(-1)?.cells.join(" ") ?? "");
+    throw badInput(`Found no numbers in ${example}. Send CSV with a column of numbers.`);
+  }
+
+  count(cells: string[], ...kinds: CellKind[]): number {
+    return this.columns.filter((index) => kinds.includes(kindOfCell(cells[index]))).length;
+  }
+
+  startsWithValue({ cells }: Row): boolean {
+    const isNote = isComment(cells[0]) || (this.startsBlank && kindOfCell(cells[0]) === "text");
+    return !isNote && isValue(cells[this.columns[0]]);
+  }
+
+  /** A date alone on a line may be part of the title, so a row of data has two values where it can. */
+  fits(row: Row): boolean {
+    const { cells } = row;
+    if (!this.startsWithValue(row) || this.count(cells, "number", "time") < Math.min(2, this.columns.length))
+      return false;
+    const isAsWide = cells.length === this.width || filledWidth(row) >= this.filled[0];
+    return isAsWide && this.count(cells, "text") <= this.columns.length / 4 && (this.width > 1 || cells.length === 1);
+  }
+}
+
+/** Whether nearly all that a row has over the values is a unit. */
+function isUnitRow(cells: string[], columns: number[]): boolean {
+  const filled = columns.map((index) => cells[index] ?? "").filter(Boolean);
+  const units = filled.filter(
+    (cell) => /^[([].*[)\]]$/.test(cell) || isUnit(cell) || /^[#-]$|^(yyyy|hh:|dd[./-])/i.test(cell),
+  );
+  return filled.length > 0 && units.length > 0.6 * filled.length;
+}
+
+/** @param headers the cells of the rows of words above the data, the nearest last. */
+function labelsOf(headers: string[][], body: Body): ColumnLabel[] | undefined {
+  const { columns } = body;
+  // The first column may go unnamed, as an index does. Channels may be named by their numbers.
+  const isName = (cell = ""): boolean => cell !== "" && (!isValue(cell) || /^\d{1,3}$/.test(cell));
+  const isNames = (cells: string[]): boolean =>
+    columns.slice(1).filter((index) => isName(cells[index])).length >= 0.8 * (columns.length - 1) &&
+    body.count(cells, "text") > 0;
+  const unitsAt = headers.findLastIndex((cells) => isUnitRow(cells, columns));
+  const distinct = (cells: string[]): number => new Set(columns.map((index) => cells[index])).size;
+  const last = headers[headers.length - 1];
+  const hasUnits =
+    unitsAt > 0 &&
+    isNames(headers[unitsAt - 1]) &&
+    (headers[unitsAt] === last || !isNames(last) || distinct(last) < distinct(headers[unitsAt - 1]));
+  const names = hasUnits ? headers[unitsAt - 1] : headers.findLast(isNames);
+  const units = hasUnits ? headers[unitsAt] : [];
+  return names?.map((name, index) => ({
+    name,
+    unit: withoutBrackets(units[index] ?? "").replace(/^[#-]$/, "") || undefined,
+  }));
+}
+
+/** @param rows the first rows of the file. */
+export function findBlock(rows: Row[], delimiter: string): Block {
+  const body = new Body(rows);
+  const { width, columns } = body;
+  const cellsOf = (row: Row): string[] => headerCells(row, width, delimiter, body.isDateAndClock);
+  const isWords = (row: Row): boolean =>
+    !body.startsWithValue(row) && row.cells.some((cell) => kindOfCell(cell) === "text");
+  const isOnlyWords = (row: Row): boolean =>
+    isWords(row) && (isComment(row.cells[0]) || body.count(row.cells, "number", "time") === 0);
+  const isTellingHeader = (row: Row): boolean =>
+    isOnlyWords(row) &&
+    columns.length > 1 &&
+    body.count(cellsOf(row), "text") === columns.length &&
+    cellsOf(row).some((name) => ["time", "timelike"].includes(kindOfName({ name })));
+
+  let start = rows.findIndex((row) => body.fits(row));
+  if (start < 0) start = rows.findIndex((row) => body.startsWithValue(row));
+  const next = rows.slice(start, start + MAX_SETTING_ROWS + 2).findIndex(isTellingHeader);
+  if (next > 0 && !rows.slice(0, start).some(isTellingHeader)) {
+    const later = rows.findIndex((row, at) => at > start + next && body.fits(row));
+    start = Math.max(start, later);
+  }
+  const above = rows.slice(0, start);
+  // Below a header of words, a row with a number in it is data with a mistake. Without one, it is a note.
+  const lastWords = above.findLastIndex(isOnlyWords);
+  const isFull =
+    lastWords >= 0 &&
+    above
+      .slice(0, lastWords + 1)
+      .some((row) => isOnlyWords(row) && body.count(cellsOf(row), "text") >= Math.max(1, columns.length - 1));
+  const strays = above.slice(lastWords + 1).filter(isWords).length;
+  const lastNote = isFull && strays <= 1 ? lastWords : above.findLastIndex(isWords);
+  const heading = above.slice(0, Math.max(lastNote, above.findLastIndex(isRule)) + 1);
+  const headers = heading
+    .filter((row) => !isRule(row))
+    .slice(-MAX_HEADER_ROWS)
+    .map(cellsOf);
+  const labels = headers.length > 0 ? labelsOf(headers, body) : undefined;
+  // A header may stand above some lines of remarks.
+  const earlier = labels ? undefined : heading.findLast(isTellingHeader);
+  return { heading, labels: earlier ? labelsOf([cellsOf(earlier)], body) : labels, width, valueColumns: columns };
+}

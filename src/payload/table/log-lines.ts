@@ -1,0 +1,129 @@
+// Logs that are no table as they stand are rewritten as one, with tabs: lines with a time stamp in front, as serial
+// monitors write them, and lines of labelled values such as "Temp: 21.5 C  Hum: 40 %".
+import type { ReadOptions } from "../signal";
+import { isComment, isValue, kindOfCell } from "./cells";
+import { bodyLines, chooseDelimiter, splitLine } from "./delimiter";
+import { isUnit } from "./names";
+import { MAX_COLUMNS, NO_DELIMITER, SPACES } from "./scanner";
+
+const DATE = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}`;
+const CLOCK = String.raw`\d\d?:\d\d?:\d\d?(?:[.:]\d+)?|\d\d?:\d\d`;
+const TIME = String.raw`(?:${DATE}[ T_]+)?(?:${CLOCK})(?: ?[AP]M\b)?(?:Z|[+-]\d\d:?\d\d| UTC\b)?`;
+const STAMP = new RegExp(String.raw`^\s*(?:\[([^\]]{5,40})\]|(${TIME})(?![\d.:]\d))\s*(?:-+>|>|[-:](?=\s))?\s*`, "i");
+const NUMBER = String.raw`[-+]?\d+(?:\.\d+|,\d+(?=\s|$|[°%;]))?(?:e[-+]?\d+)?|nan\b|inf\b|ovf\b`;
+/** A label, then a value, then a word that may be its unit. */
+const LABELLED = new RegExp(
+  String.raw`(\p{L}[\p{L}\d_.()[\]/%° -]{0,40}?)\s*(?:([:=])\s*|\s+(?![-+]?[\d.]+\s*[:=](?!\d\d?:)))(${TIME}|${DATE}|${NUMBER})`,
+  "giu",
+);
+const UNIT_AFTER = /^ ?([^\s,;|:=\d][^\s,;|:=]*)(?![^\s,;|]*\s*[:=])/;
+const MAX_LINE_LENGTH = 2000;
+/** A label that is rarer than this, beside the commonest, is part of a message. */
+const LABEL_SHARE = 0.05;
+
+export interface LogRewrite {
+  rewrite: (lines: Iterable<string>) => Iterable<string>;
+  /** How many lines it puts above those of the file. */
+  addedLines: number;
+}
+
+interface Labelled {
+  label: string;
+  value: string;
+  unit: string | undefined;
+  /** A colon or an equals sign stood between the two. */
+  isMarked: boolean;
+}
+
+function splitStamp(line: string): { stamp: string | undefined; rest: string } {
+  const [whole = "", bracketed, bare] = STAMP.exec(line) ?? [];
+  const stamp = bare ?? (isValue(bracketed) ? bracketed.trim() : undefined);
+  return { stamp, rest: stamp ? line.slice(whole.length) : line };
+}
+
+function labelledIn(text: string): Labelled[] {
+  const found: Labelled[] = [];
+  LABELLED.lastIndex = 0;
+  for (let match; text.length <= MAX_LINE_LENGTH && (match = LABELLED.exec(text));) {
+    const [after = "", word = ""] = UNIT_AFTER.exec(text.slice(LABELLED.lastIndex)) ?? [];
+    const unit = isUnit(word) ? word.replace(/^[*^º]/, "°") : undefined;
+    if (unit) LABELLED.lastIndex += after.length;
+    found.push({ label: match[1].trim(), value: match[3], unit, isMarked: match[2] !== undefined });
+  }
+  return found;
+}
+
+/** A column for each label. Lines that follow one another are one row until a label comes again, or the stamp changes. */
+function labelledRewrite(head: string[], hasStamps: boolean): LogRewrite {
+  const seen = new Map<string, { count: number; unit: string | undefined }>();
+  for (const { label, unit } of head.flatMap((line) => labelledIn(splitStamp(line).rest)))
+    seen.set(label, { count: (seen.get(label)?.count ?? 0) + 1, unit: seen.get(label)?.unit ?? unit });
+  const most = Math.max(...[...seen.values()].map(({ count }) => count));
+  const usual = [...seen]
+    .filter(([, { count }]) => count > (most > 2 ? Math.max(1, LABEL_SHARE * most) : 0))
+    .slice(0, MAX_COLUMNS - 1);
+  const labels = usual.map(([label]) => label);
+  const names = usual.map(([label, { unit }]) => (unit ? `${label} (${unit})` : label));
+  const join = (stamp: string, cells: string[]): string => (hasStamps ? [stamp, ...cells] : cells).join("\t");
+  function* rewrite(lines: Iterable<string>): Generator<string> {
+    yield join("time", names);
+    let row: { stamp: string; cells: string[] } | undefined;
+    // Each line of the file gives a line, so that an error names the right one.
+    let held: string[] = [];
+    for (const line of lines) {
+      const { stamp = "", rest } = splitStamp(line);
+      const values = isComment(line) ? [] : labelledIn(rest).filter(({ label }) => labels.includes(label));
+      const isTaken = ({ label }: Labelled): boolean => Boolean(row?.cells[labels.indexOf(label)]);
+      if (row && (values.length === 0 ? held.length > 100 : stamp !== row.stamp || values.some(isTaken))) {
+        yield* [join(row.stamp, row.cells), ...held];
+        [row, held] = [undefined, []];
+      }
+      const other = values.length === 0 && /[\p{L}\d]/u.test(rest) ? rest.replaceAll("\t", " ") : "";
+      if (row) held.push(other);
+      else if (values.length === 0) yield other;
+      else row = { stamp, cells: labels.map(() => "") };
+      for (const { label, value } of values) if (row) row.cells[labels.indexOf(label)] = value;
+    }
+    if (row) yield* [join(row.stamp, row.cells), ...held];
+  }
+  return { rewrite, addedLines: 1 };
+}
+
+function stampedRewrite(head: string[], options: ReadOptions): LogRewrite {
+  const delimiter = chooseDelimiter(
+    head.map((line) => splitStamp(line).rest),
+    options,
+  );
+  const pattern = delimiter === SPACES ? /\s+/ : delimiter;
+  const width = splitLine(splitStamp(bodyLines(head)[0]).rest, delimiter).length;
+  function* rewrite(lines: Iterable<string>): Generator<string> {
+    for (const line of lines) {
+      const { stamp, rest } = splitStamp(line);
+      const cells = rest.includes('"') ? splitLine(rest, delimiter) : rest.trim().split(pattern);
+      const isWords = !/^\W*\d/.test(rest) && !cells.some(isValue) && cells.some((cell) => kindOfCell(cell) === "text");
+      if (stamp && !isWords) yield [stamp, ...cells].join("\t");
+      // The heading that a sketch prints has a stamp too, and no name for it.
+      else yield (cells.length === width && (stamp || width > 1) ? ["time", ...cells] : cells).join("\t");
+    }
+  }
+  return { rewrite, addedLines: 0 };
+}
+
+/** How to make a table of a log. Undefined for a file that is one already. @param head its first lines. */
+export function findLogRewrite(head: string[], delimiter: string, options: ReadOptions): LogRewrite | undefined {
+  const body = bodyLines(head);
+  const most = (test: (line: string) => boolean): boolean => body.filter(test).length > 0.6 * body.length;
+  const isLoose = delimiter === SPACES || delimiter === NO_DELIMITER;
+  const hasStamps = most((line) => splitStamp(line).stamp !== undefined && splitStamp(line).rest !== "");
+  const isLabelled = (line: string): boolean => {
+    const { rest } = splitStamp(line);
+    const hasNumbers = !isLoose && splitLine(rest, delimiter).some((cell) => kindOfCell(cell) === "number");
+    return !hasNumbers && !/^\s*[-+]?\d/.test(rest) && labelledIn(rest).some(({ isMarked }) => isMarked);
+  };
+  if (most(isLabelled)) return labelledRewrite(head, hasStamps);
+  const isStampApart = (line: string): boolean =>
+    kindOfCell(splitLine(line, delimiter)[0]) === "time" &&
+    !/^\s*\[|>/.test(line) &&
+    !(isLoose && /\d [AP]M\b/i.test(line));
+  return hasStamps && !most(isStampApart) ? stampedRewrite(head, options) : undefined;
+}

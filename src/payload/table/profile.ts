@@ -1,0 +1,99 @@
+// Works out what each column of a table is, from its name and a sample of its cells.
+import type { ColumnLabel } from "../signal";
+import { type CellKind, kindOfCell, kindOfColumn, MAX_CELL_LENGTH } from "./cells";
+import { readTime } from "./dates";
+import { kindOfName, type NameKind, unitInName, withUniqueNames, wordsOf } from "./names";
+import { readNumber } from "./numbers";
+
+/** A sample is made of runs of rows from all over the table, so a few of its steps say nothing. */
+const MOST = 0.85;
+/** Fewer values than this rise or count by chance. */
+const TELLING_COUNT = 4;
+
+export interface ColumnProfile extends ColumnLabel {
+  index: number;
+  /** The name as `wordsOf` gives it. Undefined where the table has no heading. */
+  words: string | undefined;
+  nameKind: NameKind;
+  kind: CellKind;
+  /** For times: whether they have a date, and whether a time of day. */
+  hasDate: boolean;
+  hasClock: boolean;
+  cells: unknown[];
+  /** The cells as numbers, roughly, with NaN for those that are none. `values` is without those. */
+  numbers: number[];
+  values: number[];
+  distinctCount: number;
+  isWhole: boolean;
+  isConstant: boolean;
+  /** Nearly every step goes the same way. */
+  isOrdered: boolean;
+  /** It may stand still, but hardly ever goes the other way. */
+  isMonotonic: boolean;
+  /** The step that nearly all steps have, where there is one. */
+  evenStep: number | undefined;
+  /** It goes up by one. */
+  counts: boolean;
+}
+
+function roughNumber(cell: unknown, kind: CellKind, prefersComma: boolean): number {
+  if (typeof cell !== "string") return kindOfCell(cell) === kind ? Number(cell) : NaN;
+  if (cell.length > MAX_CELL_LENGTH) return NaN;
+  if (kind === "number") {
+    const { readings } = readNumber(cell.trim());
+    return (prefersComma ? readings.toReversed() : readings).find(Number.isFinite) ?? NaN;
+  }
+  const { day, sinceMidnightMs = NaN, offsetMs = 0 } = readTime(cell.trim()) ?? {};
+  return (day?.find(Number.isFinite) ?? 0) + sinceMidnightMs - offsetMs;
+}
+
+function trendOf(values: number[]): Pick<ColumnProfile, "isOrdered" | "isMonotonic" | "evenStep"> {
+  const steps = values.slice(1).map((value, i) => value - values[i]);
+  const count = (test: (step: number) => boolean): number => steps.filter(test).length;
+  const [rises, falls] = [count((step) => step > 0), count((step) => step < 0)];
+  const typical = steps.toSorted((a, b) => a - b)[steps.length >> 1];
+  const isEven = count((step) => Math.abs(step - typical) < 0.02 * Math.abs(typical)) >= MOST * steps.length;
+  return {
+    isOrdered: Math.max(rises, falls) >= MOST * steps.length,
+    isMonotonic: rises + falls > 0 && Math.max(rises, falls) >= MOST * (rises + falls),
+    evenStep: isEven && values.length >= TELLING_COUNT ? typical : undefined,
+  };
+}
+
+/** @param labels as the heading has them, where there is one. */
+export function profileColumns(
+  labels: ColumnLabel[] | undefined,
+  sample: unknown[][],
+  prefersComma = false,
+): ColumnProfile[] {
+  const width = sample.reduce((widest, row) => Math.max(widest, row.length), labels?.length ?? 0);
+  const written = Array.from({ length: width }, (_, index): ColumnLabel => {
+    const { name = "", unit = undefined } = labels?.[index] ?? {};
+    return { name, unit: unit || unitInName(name) };
+  });
+  return withUniqueNames(written).map((label, index) => {
+    const cells = sample.map((row) => row[index]);
+    const kind = kindOfColumn(cells);
+    const isValues = kind === "number" || kind === "time";
+    const numbers = cells.map((cell) => (isValues ? roughNumber(cell, kind, prefersComma) : NaN));
+    const values = numbers.filter((value) => !Number.isNaN(value));
+    const times = kind === "time" ? cells.filter((_, row) => !Number.isNaN(numbers[row])) : [];
+    const distinctCount = new Set(isValues ? values : cells.filter((cell) => kindOfCell(cell) !== "missing")).size;
+    const trend = trendOf(values);
+    const isWhole = values.every(Number.isInteger);
+    // Only the first column goes unnamed because it is an index.
+    const isNamed = labels !== undefined && (written[index].name !== "" || index === 0);
+    const nameKind = isNamed ? kindOfName(written[index]) : "other";
+    return {
+      ...label,
+      ...trend,
+      ...{ index, kind, cells, numbers, values, distinctCount, isWhole },
+      words: isNamed ? wordsOf(written[index].name) : undefined,
+      nameKind: nameKind === "counter" && (kind !== "number" || !isWhole) ? "other" : nameKind,
+      hasDate: typeof times[0] !== "string" || readTime(times[0].trim())?.day !== undefined,
+      hasClock: times.some((cell) => typeof cell !== "string" || /:|\d{6}$|(\D\d\d){5}/.test(cell)),
+      isConstant: distinctCount === 1 && values.length > 1,
+      counts: kind === "number" && isWhole && trend.evenStep === 1,
+    };
+  });
+}

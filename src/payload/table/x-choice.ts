@@ -1,0 +1,200 @@
+// Finds the x of a table. In order: a column named x, dates, a date in parts, a time of day, a number that is a time,
+// the first column if it is in order, and a counter. A measurement in no order is x only where nothing speaks against it.
+import { badSetting } from "../../base/errors";
+import { epochUnitOf } from "../signal";
+import { fromPackedDate, isSerialDate } from "./dates";
+import { listed, timeUnitIn } from "./names";
+import type { ColumnProfile } from "./profile";
+
+/** The columns that make up x. */
+export interface XChoice {
+  /**
+   * `time`: dates or times as text, or a date and a time of day. `calendar`: the year, month, day and so on.
+   * `number`: one column of numbers, or a date as a number and a time of day.
+   */
+  form: "time" | "calendar" | "number";
+  columns: ColumnProfile[];
+  /** Neither a setting nor a name nor the look of the cells says that this is x. */
+  isGuess?: boolean;
+  warning?: string;
+}
+
+export interface XEvidence {
+  /** The shape says that the first number is x, as in [[x, y]] and in the points of a path. */
+  isPositional: boolean;
+  /** A rate or an interval is known, so the rows need no x. */
+  hasTimeBase: boolean;
+  /** Whether a column of values is still to be chosen, and else the first that was. */
+  y: ColumnProfile | "open";
+}
+
+const CALENDAR_NAMES = [
+  /^(year|yr|yy|yyyy|jahr)$/,
+  /^(month|mon?|mm|monat)$/,
+  /^(day|dy|dd|tag)$/,
+  /^(hours?|hr|hh|stunde)$/,
+  /^(minutes?|min|mn|mi|mm( 2)?)$/,
+  /^(seconds?|sec|ss|sekunde)$/,
+];
+const CALENDAR_RANGES = [
+  [1900, 2100],
+  [1, 12],
+  [1, 31],
+  [0, 24],
+  [0, 59],
+  [0, 60],
+];
+const LOOKS_LIKE_TIME = /\d[-/:.]\d+[-/:.]\d|\d:\d\d/;
+/** With fewer distinct values than this share, a column in no order was not chosen as points are. */
+const DISTINCT_SHARE = 0.75;
+/** More rows than anybody measures by hand. */
+const LOGGED_ROWS = 50;
+
+function isClock({ kind, hasDate }: ColumnProfile): boolean {
+  return kind === "time" && !hasDate;
+}
+
+/** A date as a spreadsheet counts it, or as 20240305. */
+export function isNumericDate({ kind, words, values }: ColumnProfile): boolean {
+  if (kind !== "number" || !/date|datum/.test(words ?? "")) return false;
+  return values.every(isSerialDate) || values.every((value) => !Number.isNaN(fromPackedDate(value)));
+}
+
+/** Whether a column of numbers is a clock, by its name, or by values as large as the time since 1970. */
+export function isNumericTime(column: ColumnProfile): boolean {
+  const { kind, nameKind, isMonotonic, values } = column;
+  if (kind !== "number") return false;
+  if (nameKind === "time" || (nameKind === "timelike" && (isMonotonic || values.length < 2))) return true;
+  const isUnnamed = nameKind === "other" && column.unit === undefined && !/freq|hz/.test(column.words ?? "");
+  const isBrief = Math.abs(values[values.length - 1] / values[0] - 1) < 0.2;
+  return isUnnamed && column.isOrdered && values.length > 1 && isBrief && epochUnitOf(values[0]) !== undefined;
+}
+
+/** x from one column, with the time of day of another where it holds a date alone. */
+export function xFrom(column: ColumnProfile, free: ColumnProfile[]): XChoice {
+  const others = free.filter((other) => other !== column);
+  if (column.kind === "time" || (column.kind === "text" && LOOKS_LIKE_TIME.test(column.cells.join(" ")))) {
+    const clock = column.kind === "time" && column.hasDate && !column.hasClock ? others.find(isClock) : undefined;
+    return { form: "time", columns: clock ? [column, clock] : [column] };
+  }
+  const isFraction = ({ kind, nameKind, values }: ColumnProfile): boolean =>
+    kind === "number" && nameKind === "time" && values.every((value) => value >= 0 && value <= 1);
+  const clock = isNumericDate(column) && column.isWhole ? (others.find(isClock) ?? others.find(isFraction)) : undefined;
+  return { form: "number", columns: clock ? [column, clock] : [column] };
+}
+
+/** Year, month and day, and as many of hour, minute and second as follow. */
+function calendarIn(numbers: ColumnProfile[]): ColumnProfile[] | undefined {
+  const fits = ({ values, isWhole }: ColumnProfile, part: number): boolean =>
+    (isWhole || part === 5) &&
+    values.every((value) => value >= CALENDAR_RANGES[part][0] && value <= CALENDAR_RANGES[part][1]);
+  const parts: ColumnProfile[] = [];
+  for (const [part, name] of CALENDAR_NAMES.entries()) {
+    const isPart = (column: ColumnProfile): boolean =>
+      column.words === undefined
+        ? column === numbers[part] && part < numbers.length - 1 && fits(column, part) && !areRowsDistinct(parts)
+        : name.test(column.words) && (part === 0 || fits(column, part));
+    const column = numbers.find((each) => !parts.includes(each) && isPart(each));
+    if (!column) break;
+    parts.push(column);
+  }
+  return parts.length >= 3 || (parts.length === 2 && parts[0].words !== undefined) ? parts : undefined;
+}
+
+function areRowsDistinct(columns: ColumnProfile[]): boolean {
+  const rows = columns[0]?.numbers.map((_, row) => columns.map(({ numbers }) => numbers[row]).join());
+  return rows !== undefined && new Set(rows).size === rows.length;
+}
+
+function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number): XChoice | undefined {
+  // Of several, the one that tells the most rows apart: the start of a query is the same in all.
+  const finest = (columns: ColumnProfile[]): ColumnProfile | undefined =>
+    columns.find((column) => columns.every((other) => other.distinctCount <= 1.5 * column.distinctCount));
+  const date = finest(free.filter(({ kind, hasDate }) => kind === "time" && hasDate));
+  const dated = date && xFrom(date, free);
+  const calendar = calendarIn(numbers);
+  const numericDate = numbers.find(isNumericDate);
+  const numeric = spare > 0 ? numbers.filter(isNumericTime) : [];
+  const elapsed =
+    finest(numeric.filter((column) => column.nameKind === "time" || timeUnitIn(column))) ?? finest(numeric);
+  // A date that never changes is the start of the run where another column counts from it.
+  if (dated && !(dated.columns.every(({ isConstant }) => isConstant) && elapsed)) return dated;
+  if (calendar) {
+    const clock = calendar.length === 3 ? free.find(isClock) : undefined;
+    return { form: "calendar", columns: clock ? [...calendar, clock] : calendar };
+  }
+  if (numericDate && spare > 0) return xFrom(numericDate, free);
+  const column = finest(free.filter(isClock)) ?? elapsed;
+  if (column) return xFrom(column, free);
+  // Times that cannot be read must not give way to a measurement: reading them says what is wrong.
+  const unread = free.find(
+    ({ kind, nameKind, cells }) =>
+      kind === "text" &&
+      (nameKind === "time" ? /\d/.test(cells.join("")) : cells.every((cell) => /\d[-/:]\d+[-/:]\d/.test(String(cell)))),
+  );
+  return unread && { form: "time", columns: [unread] };
+}
+
+/** CH1 and CH2, or ax, ay and az. */
+function areChannels([first, second]: ColumnProfile[]): boolean {
+  const stem = ({ words = "" }: ColumnProfile): string => words.replace(/ ?(\d+|[xyz])$| [a-d]$|^[xyz] /, "");
+  return second !== undefined && stem(first) !== "" && stem(first) === stem(second) && first.words !== second.words;
+}
+
+/** For a table with no time. Undefined where its rows are samples. */
+function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfile[]): XChoice | undefined {
+  const guess = (column: ColumnProfile, warning?: string): XChoice => ({
+    form: "number",
+    columns: [column],
+    isGuess: true,
+    warning,
+  });
+  const { y, hasTimeBase } = evidence;
+  const counter = numbers.find(({ nameKind }) => nameKind === "counter");
+  const filled = numbers.filter(({ values, cells }) => values.length > cells.length / 2);
+  const rest = filled.filter((column) => column !== counter && !column.isConstant && column.nameKind !== "tag");
+  const spare = numbers.length - (counter ? 1 : 0) - (y === "open" ? 1 : 0);
+  const [first] = rest;
+  if (!first || spare < 1) return counter ? guess(counter) : undefined;
+  const isQuantity = first.nameKind === "quantity";
+  const isFirst = y === "open" || first.index < y.index;
+  const isSweep = first.isOrdered && !areChannels(rest) && (!(hasTimeBase || !isFirst) || first.evenStep !== undefined);
+  // Among many measurements one may happen to rise.
+  if (isSweep && (!isQuantity || rest.length < 3 || first.evenStep || first.values.length > LOGGED_ROWS))
+    return guess(first);
+  if (counter) return guess(counter);
+  const even = rest.find((column) => column.evenStep !== undefined && column.nameKind !== "quantity");
+  if (even && rest.length > 2) return guess(even);
+  if (hasTimeBase || !isFirst || areChannels(rest)) return undefined;
+  if (/^\p{L}$/u.test(first.words ?? "") && first.name !== "T" && !isQuantity) return guess(first);
+  if (first.isMonotonic && !isQuantity && first.distinctCount > 2) return guess(first);
+  const repeats = first.distinctCount < DISTINCT_SHARE * first.values.length;
+  if (numbers.length > 2 && (first.words === undefined || isQuantity || repeats)) return undefined;
+  if (repeats || (isQuantity && first.values.length > LOGGED_ROWS)) {
+    throw badSetting(
+      `No column is a time, and "${first.name}" is in no order. The columns are ${listed(all)}. ` +
+        'Set "X column" to one of them, or to none if the rows are evenly spaced samples.',
+    );
+  }
+  return guess(
+    first,
+    `x is in no order: "${first.name}" was taken for it. If it is a measurement, set "X column" to none.`,
+  );
+}
+
+/** @param free the columns that no setting has taken. Undefined where the rows are samples. */
+export function guessX(free: ColumnProfile[], all: ColumnProfile[], evidence: XEvidence): XChoice | undefined {
+  const numbers = free.filter(({ kind }) => kind === "number");
+  const used = free.filter(({ kind }) => kind !== "missing");
+  // One column of numbers has to be the values, unless a column beside it cannot be read.
+  const spare = evidence.y === "open" ? Math.max(numbers.length, free.length === 2 ? 2 : 0) - 1 : numbers.length;
+  const time = timeIn(free, numbers, spare);
+  if (time) return time;
+  if (evidence.isPositional && spare > 0)
+    return xFrom(numbers.find(({ nameKind }) => nameKind !== "counter") ?? free[0], []);
+  const isUnread = ({ kind, cells, index }: ColumnProfile): boolean =>
+    kind === "text" && index > numbers[0].index && cells.every((cell) => /\d/.test(String(cell)));
+  if (evidence.y === "open" && numbers.length === 1 && numbers[0].isOrdered && used.some(isUnread))
+    return xFrom(numbers[0], []);
+  return plainX(numbers, evidence, all);
+}

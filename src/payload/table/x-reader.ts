@@ -1,0 +1,193 @@
+// Reads the x of a table from its one or several columns, and finds the time base: the unit of x, and its zone.
+import { formatNumber } from "../../base/format";
+import { DAY_MS, isoTime, zoneName } from "../../base/time-zone";
+import { typicalStep } from "../../signal/series";
+import type { ReadAs } from "../read-as";
+import { type Axis, axisOf, type ColumnLabel, type ReadOptions, unitOfAxis } from "../signal";
+import { fromPackedDate, fromSerialDate, isSerialDate, midnight } from "./dates";
+import { isUnit, timeUnitIn, timeUnitOf } from "./names";
+import { dateOrderIn, type Notes, zoneIn } from "./notes";
+import { type CellReader, NumberColumn, type Place } from "./number-column";
+import type { ColumnProfile } from "./profile";
+import { TimeColumn, wallTimeReader } from "./time-column";
+import { isNumericDate, isNumericTime, type XChoice } from "./x-choice";
+
+/** What the heading of a column of times says where 05:30 is minutes and seconds. */
+const MINUTES_AND_SECONDS = /(?<![h:])\b(mm?|min):(ss?|sec)\b/i;
+/** The spreadsheet's days of 2000 and 2050. */
+const LIKELY_SERIALS = [36_526, 54_789];
+
+export interface XValues {
+  values: Float64Array;
+  axis: Axis;
+  label: ColumnLabel;
+  sampleRateHz?: number;
+  readAs: Pick<ReadAs, "xUnit" | "timeZone" | "guessed">;
+}
+
+/** x from the interval that a file's notes give, in seconds. @param steps each row's number of intervals. */
+export function fromTimeBase(steps: Float64Array, { intervalS = 1, startS = 0, isIntervalGuessed }: Notes): XValues {
+  // Dividing by a whole rate gives 0.3 where multiplying by its step gives 0.30000000000000004.
+  const sampleRateHz = Number((1 / intervalS).toPrecision(15));
+  const first = Number((startS * sampleRateHz).toPrecision(15));
+  for (let i = 0; i < steps.length; i++) steps[i] = (first + steps[i]) / sampleRateHz;
+  const readAs: XValues["readAs"] = { xUnit: "s", guessed: isIntervalGuessed ? ["xUnit"] : [] };
+  return {
+    values: steps,
+    axis: axisOf(steps, { unit: "s" }),
+    label: { name: "time", unit: "s" },
+    sampleRateHz,
+    readAs,
+  };
+}
+
+/** Whether the numbers of a column such as "Timestamp" are a spreadsheet's days, and no count of seconds or ms. */
+function areSerialDays({ words = "" }: ColumnProfile, x: Float64Array): boolean {
+  if (!(x[0] >= LIKELY_SERIALS[0] && x[0] < LIKELY_SERIALS[1] && typicalStep(x) <= 1)) return false;
+  if (x.some((days) => !isSerialDate(days) && !Number.isNaN(days))) return false;
+  const isOff = (value: number, tolerance: number): boolean => Math.abs(value - Math.round(value)) > tolerance;
+  // Whole seconds are odd fractions of a day.
+  const areWholeSeconds = !x.some((days) => isOff(days * 86_400, 0.1)) && x.some((days) => isOff(days * 1000, 0.01));
+  return areWholeSeconds || /stamp/.test(words);
+}
+
+export class XReader {
+  /** One for each column, but for a date and a time of day in text, which are read as one. */
+  readonly readers: CellReader[];
+  private readonly namedZone: string | undefined;
+  private readonly zone: string | undefined;
+
+  constructor(
+    private readonly choice: XChoice,
+    private readonly options: ReadOptions,
+    private readonly notes: Notes,
+    placeOf: (column: ColumnProfile) => Place,
+    capacity: number,
+  ) {
+    const { form, columns } = choice;
+    const heading = columns.map(({ name, unit = "" }) => `${name} ${unit}`).join(" ");
+    this.namedZone = zoneIn(heading) ?? notes.timeZone;
+    this.zone = this.namedZone ?? options.timeZone;
+    const timeOptions = {
+      dateOrder: options.dateOrder,
+      headingOrder: dateOrderIn(`${heading} ${notes.dateFormat ?? ""}`, columns[0].cells.join(" ")),
+      timeZone: this.zone,
+      isMinutes: MINUTES_AND_SECONDS.test(heading),
+    };
+    this.readers = (form === "time" ? columns.slice(0, 1) : columns).map((column) =>
+      form === "time" || column.kind === "time"
+        ? new TimeColumn(timeOptions, placeOf(column), capacity)
+        : new NumberColumn(options.decimal, placeOf(column), capacity),
+    );
+  }
+
+  /** @param sampleRateHz as the message gives it. */
+  finish(commaHint: boolean | undefined, sampleRateHz: number | undefined): XValues {
+    const { form, columns } = this.choice;
+    const [first] = this.readers;
+    if (first instanceof TimeColumn) return this.finishTimes(first);
+    const parts = (this.readers as (NumberColumn | TimeColumn)[]).map((reader) =>
+      reader instanceof TimeColumn ? reader.finish().map((ms) => ms % DAY_MS) : reader.finish(commaHint),
+    );
+    const [x] = parts;
+    const [column] = columns;
+    const last = columns[columns.length - 1];
+    if (form === "calendar") {
+      const scales = columns.map(({ kind }, part) => (kind === "time" ? 1 : [0, 0, 0, 3_600_000, 60_000, 1000][part]));
+      const sinceMidnight = (row: number): number => parts.reduce((sum, part, i) => sum + scales[i] * part[row], 0);
+      return this.dates(x.map((year, row) => midnight(year, parts[1][row], parts[2]?.[row] ?? 1) + sinceMidnight(row)));
+    }
+    const label = { name: column.name, unit: column.unit ?? (first as NumberColumn).unit };
+    const unit = this.options.xUnit ?? timeUnitIn(label);
+    const mayBeDate = !unit && (column.nameKind === "time" || column.nameKind === "timelike");
+    const isPacked = mayBeDate && column.values.every((value) => value > 1e11 && !Number.isNaN(fromPackedDate(value)));
+    const isDate = isPacked || (isNumericDate(column) && (!unit || last !== column));
+    if (isDate || (mayBeDate && areSerialDays(column, x))) {
+      const clockMs = (row: number): number =>
+        last === column ? 0 : parts[1][row] * (last.kind === "time" ? 1 : DAY_MS);
+      const wallTimes = x.map(
+        (date, row) => (date < 1e6 ? fromSerialDate(date) : fromPackedDate(date)) + Math.round(clockMs(row)),
+      );
+      return this.dates(wallTimes, !isDate);
+    }
+    const isCount = column.nameKind === "counter" || (column.counts && !isNumericTime(column));
+    if (!unit && isCount && this.notes.intervalS) return fromTimeBase(x, this.notes);
+    return this.finishNumbers(x, label, sampleRateHz);
+  }
+
+  /** Says where x steps back in a table that otherwise runs on. */
+  warnings({ values, axis }: XValues): string[] {
+    const { form, columns, isGuess, warning } = this.choice;
+    if (warning) return [warning];
+    if (form === "number" && !isNumericTime(columns[0]) && !(isGuess && columns[0].isOrdered)) return [];
+    let [rises, falls, firstFall] = [0, 0, 0];
+    for (let i = values.length - 1; i > 0; i--) {
+      if (values[i] > values[i - 1]) rises++;
+      else if (values[i] < values[i - 1]) {
+        falls++;
+        firstFall = i;
+      }
+    }
+    if (falls === 0 || rises <= falls) return [];
+    const show = (value: number): string => (axis.isDate ? isoTime(value, axis.timeZone) : formatNumber(value, 7));
+    const first = `from ${show(values[firstFall - 1])} to ${show(values[firstFall])}`;
+    const how = falls === 1 ? `once: ${first}` : `${falls} times: first ${first}`;
+    return [`x goes back ${how}. If the clock restarted, the runs are mixed up: send each by itself.`];
+  }
+
+  private get label(): ColumnLabel {
+    const [{ name, words }, ...others] = this.choice.columns;
+    // Dates are written out in a form and zone of their own, which a name such as "Time, GMT-07:00" would belie.
+    const isPlain = words && others.length === 0 && !/[([]/.test(name) && !zoneIn(name);
+    return { name: isPlain ? name : "time" };
+  }
+
+  private finishTimes(reader: TimeColumn): XValues {
+    const values = reader.finish();
+    if (reader.kind !== "date") {
+      const label = { ...this.label, unit: "ms" };
+      return { values, axis: axisOf(values, { unit: "ms" }), label, readAs: { xUnit: "ms", guessed: [] } };
+    }
+    const result = this.moments(values, reader.usesZone);
+    if (reader.isOrderGuessed) result.readAs.guessed.push("dateOrder");
+    return result;
+  }
+
+  private dates(wallTimes: Float64Array, isGuess = false): XValues {
+    const toMoment = wallTimeReader(this.zone);
+    const result = this.moments(
+      wallTimes.map((time) => toMoment(time)),
+      true,
+    );
+    if (isGuess) result.readAs.guessed.push("xUnit");
+    return result;
+  }
+
+  private moments(values: Float64Array, usesZone: boolean): XValues {
+    const { timeZone = "local" } = this.options;
+    const isZoneGuess = usesZone && !this.namedZone && timeZone === "local";
+    return {
+      values,
+      axis: { ...axisOf(values, { isDate: true }), timeZone },
+      label: this.label,
+      readAs: {
+        xUnit: "date",
+        ...(usesZone && { timeZone: zoneName(this.zone) }),
+        guessed: isZoneGuess ? ["timeZone"] : [],
+      },
+    };
+  }
+
+  private finishNumbers(values: Float64Array, label: ColumnLabel, sampleRateHz: number | undefined): XValues {
+    const { xUnit, timeZone } = this.options;
+    const [column] = this.choice.columns;
+    const unit = xUnit ?? timeUnitIn(label) ?? timeUnitOf(this.notes.xUnit);
+    const hasOtherUnit = label.unit !== undefined && isUnit(label.unit);
+    const isNoTime = !unit && (hasOtherUnit || column.nameKind === "quantity" || /freq/.test(column.words ?? ""));
+    const axis = { ...axisOf(values, { unit, sampleRateHz, isNoTime }), timeZone };
+    if (isNoTime) return { values, axis, label, readAs: { xUnit: label.unit, guessed: [] } };
+    const readAs: XValues["readAs"] = { xUnit: unitOfAxis(axis), guessed: axis.isKnown ? [] : ["xUnit"] };
+    // The setting holds against the heading.
+    return { values, axis, label: xUnit && label.unit === undefined ? { ...label, unit: xUnit } : label, readAs };
+  }
+}
