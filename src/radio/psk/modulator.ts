@@ -1,6 +1,7 @@
 import { writeWav } from "../../audio/formats/wav-writer";
 import { overLimit } from "../../base/errors";
 import { counted, formatNumber } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { checkCarrier, keyingOf, type ModeOptions, STANDARD_BAUD, STEP_REGISTER_MASK } from "./modes";
 import { VARICODE } from "./varicode";
 
@@ -71,6 +72,8 @@ export function pskSamples(bits: Uint8Array, options: PskAudioOptions = {}): Flo
         `${counted(MAX_SAMPLES, "sample")}. Send less text at a time, or lower the sample rate.`,
     );
   }
+  // Four bytes a sample here, and two in the WAV.
+  requireMemory(6 * length, "The transmission's sound", "Send less text at a time, or lower the sample rate.");
   const phases = pskPhases(bits, options);
   const carrier = (symbol: number, angle: number): number => {
     if (symbol < -1 || symbol >= phases.length) return 0;

@@ -1,5 +1,6 @@
 // A WSPR message as channel symbols, audio or C source.
 import { writeWav } from "../../audio/formats/wav-writer";
+import { requireMemory } from "../../base/memory";
 import { checkCarrier, parity } from "../psk/modes";
 import type { WsprMessage } from "./message";
 
@@ -50,7 +51,10 @@ export interface WsprAudioOptions {
 export function wsprWav(symbols: readonly number[], options: WsprAudioOptions = {}): Buffer {
   const { frequencyHz = 1500, sampleRateHz = 12000, amplitude = 0.8 } = options;
   checkCarrier(frequencyHz, 2 * TONE_SPACING_HZ, sampleRateHz);
-  const samples = new Float32Array(Math.round(symbols.length * SYMBOL_SECONDS * sampleRateHz));
+  const length = Math.round(symbols.length * SYMBOL_SECONDS * sampleRateHz);
+  // Four bytes a sample here, and two in the WAV.
+  requireMemory(6 * length, "The transmission's sound", "Lower the sample rate.");
+  const samples = new Float32Array(length);
   const rampSamples = RAMP_SECONDS * sampleRateHz;
   let turns = 0;
   for (let at = 0; at < samples.length; at++) {

@@ -102,6 +102,20 @@ describe("a defined node", () => {
     await node.one({});
   });
 
+  it("ends a cancel, and closes, only once the running job has wound up", async () => {
+    const steps = [];
+    const input = (...args) => untilAborted(...args).finally(() => sleep(20).then(() => steps.push("wound up")));
+    const close = () => void steps.push("closed");
+    const node = await startType(() => defineStatefulNode(spec, () => ({ input, close, cancelCommands: ["cancel"] })));
+    for (const stop of [() => node.send({ command: "cancel" }), () => node.flow.redeploy([])]) {
+      const refused = node.refuses({}, "LAB_CANCELLED");
+      await stop();
+      steps.push("stopped");
+      await refused;
+    }
+    assert.deepEqual(steps, ["wound up", "stopped", "wound up", "closed", "stopped"]);
+  });
+
   it("refuses at once when too much is waiting", async () => {
     const node = await startHandler(untilAborted);
     const payload = Buffer.allocUnsafe(1e8);
