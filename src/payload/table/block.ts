@@ -82,7 +82,7 @@ class Body {
   private readonly filled: [least: number, most: number];
 
   constructor(rows: Row[]) {
-    const withValues = rows.filter(({ cells }) => !isComment(cells[0]) && cells.some((cell) => /\d/.test(cell)));
+    const withValues = rows.filter(({ cells }) => !isComment(cells[0]) && cells.some((cell) => /\p{Nd}/u.test(cell)));
     const later = spread(withValues.slice(Math.max(0, withValues.length - FEW_ROWS) >> 1), BODY_ROWS).filter(
       ({ cells }) => cells.some(isValue),
     );

@@ -15,7 +15,7 @@ export function kindOfCell(cell: unknown): CellKind {
   const text = cell.trim();
   if (text.length > MAX_CELL_LENGTH) return "text";
   if (isMissingText(text)) return "missing";
-  if (!/\d/.test(text)) return "text";
+  if (!/\p{Nd}/u.test(text)) return "text";
   return !readNumber(text).readings.every(Number.isNaN) ? "number" : readTime(text) ? "time" : "text";
 }
 

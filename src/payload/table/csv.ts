@@ -25,6 +25,8 @@ const HEAD_LINES = 1000;
 const FIRST_ROWS = 120;
 const RUN_ROWS = 20;
 const RUN_COUNT = 8;
+/** More rows of numbers than this above the data are no notes. */
+const FEW_NOTES = 5;
 
 function headOf(file: TextFile): string[] {
   if (file.nextLine(0) > HEAD_BYTES)
@@ -49,23 +51,20 @@ function takeRows(scanner: RowScanner, count: number, end = Infinity): Row[] {
   return rows;
 }
 
-/** @param data the rows of data among the first. */
-function sampleOf(
-  file: TextFile,
-  delimiter: string,
-  data: Row[],
-  { width, valueColumns }: Block,
-  noteColumns: number,
-): string[][] {
-  const rows = data.slice(0, FIRST_ROWS);
-  const from = data.at(FIRST_ROWS)?.offset ?? file.nextLine(rows[rows.length - 1].offset);
-  const runBytes = Math.ceil((RUN_ROWS * (from - rows[0].offset)) / rows.length);
+/** Runs of rows from after the first. @param data the rows of data in the file's head. */
+function furtherRows(file: TextFile, data: Row[], scannerAt: (offset: number) => RowScanner): Row[] {
+  const first = data.slice(0, FIRST_ROWS);
+  const from = data.at(FIRST_ROWS)?.offset ?? file.nextLine(first[first.length - 1].offset);
+  const runBytes = Math.ceil((RUN_ROWS * (from - first[0].offset)) / first.length);
   const stride = Math.max(runBytes, Math.floor((file.bytes.length - runBytes - from) / RUN_COUNT));
-  const isShort = stride === runBytes;
-  for (let at = isShort ? from : from + stride; at < file.bytes.length; at += stride)
-    rows.push(
-      ...takeRows(new RowScanner(file, delimiter, file.nextLine(at - 1), 1, noteColumns), HEAD_LINES, at + runBytes),
-    );
+  const rows: Row[] = [];
+  for (let at = stride === runBytes ? from : from + stride; at < file.bytes.length; at += stride)
+    rows.push(...takeRows(scannerAt(file.nextLine(at - 1)), HEAD_LINES, at + runBytes));
+  return rows;
+}
+
+/** The cells of those rows that look like data. */
+function sampleOf(rows: Row[], { width, valueColumns }: Block): string[][] {
   const isData = (cells: string[]): boolean =>
     !isComment(cells[0]) &&
     valueColumns.some((index) => isValue(cells[index])) &&
@@ -103,9 +102,10 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
   if (log) [file, delimiter] = [file.rewritten(log.rewrite), "\t"];
 
   const whole = takeRows(new RowScanner(file, delimiter, 0, 1 - (log?.addedLines ?? 0)), HEAD_LINES);
+  const headers = whole.filter(({ cells }) => layout?.headerCell !== undefined && cells.includes(layout.headerCell));
   const rows = whole
-    .map((row) => ({ ...row, cells: row.cells.slice(noteColumns) }))
-    .filter(({ cells }) => cells.length > 0);
+    .filter(({ line, cells }) => line < (headers.at(1)?.line ?? Infinity) && cells.length > noteColumns)
+    .map((row) => ({ ...row, cells: row.cells.slice(noteColumns) }));
   const block = findBlock(rows, delimiter);
   const noteRows =
     noteColumns > 0 ? whole.map(({ cells }) => cells.slice(0, noteColumns)) : block.heading.map(({ cells }) => cells);
@@ -115,7 +115,11 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
   if (block.width >= Math.min(MAX_COLUMNS, 10 * data.length) && !labels)
     throw badInput("The values run along the lines. Put each point on a line of its own.");
 
-  const sample = sampleOf(file, delimiter, data, block, noteColumns);
+  const scannerAt = (offset: number, line = 1): RowScanner =>
+    new RowScanner(file, delimiter, offset, line, noteColumns);
+  // Tables further on may have other columns.
+  const further = layout?.headerCell === undefined ? furtherRows(file, data, scannerAt) : [];
+  const sample = sampleOf([...data.slice(0, FIRST_ROWS), ...further], block);
   const commaHint = options.decimal ? options.decimal === "comma" : hasDecimalCommas(sample, delimiter);
   const lastOffset = data[data.length - 1].offset;
   const bytesPerRow = (file.nextLine(lastOffset) - data[0].offset) / data.length;
@@ -124,12 +128,18 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
       ...facts,
       ...{ labels, sample, sampleRateHz, commaHint, form: "objects", layout: layout?.name },
       notes: { ...readNotes(noteRows), ...facts.notes },
+      mayBeSamples: log !== undefined,
       rowCount: (1.02 * (file.bytes.length - data[0].offset)) / bytesPerRow,
       place: (line) => `Row ${line}`,
     },
     options,
   );
-  const scanner = new RowScanner(file, delimiter, data[0].offset, data[0].line, noteColumns);
+  const scanner = scannerAt(data[0].offset, data[0].line);
   if (commaHint !== undefined) scanner.decimalMark = (commaHint ? "," : ".").charCodeAt(0);
+  if (
+    block.heading.filter(({ cells }) => cells.length > 1 && cells.every((cell) => cell === "" || isValue(cell)))
+      .length > FEW_NOTES
+  )
+    table.warnings.push(`An earlier table was passed over: the numbers above row ${data[0].line} have other columns.`);
   return readRows(file, scanner, table, { ...block, labels }, sample);
 }

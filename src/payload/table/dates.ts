@@ -1,6 +1,7 @@
 // Dates and times as loggers and spreadsheets write them. `Date.parse` will not do: it takes 05/01 for May, and
 // finds a date in almost any text with a digit.
 import { DAY_MS } from "../../base/time-zone";
+import { withAsciiDigits } from "./numbers";
 
 export const DATE_ORDERS = ["day-first", "month-first", "year-first"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -112,8 +113,8 @@ function readClock(clock: RegExpExecArray, isMinutes: boolean): TimeText | undef
 
 /** Reads trimmed text. Undefined where it is no date or time. */
 export function readTime(written: string, isMinutes = false): TimeText | undefined {
-  if (!/\d/.test(written)) return undefined;
-  const plain = written
+  if (!/\p{Nd}/u.test(written)) return undefined;
+  const plain = withAsciiDigits(written)
     .toLowerCase()
     .replace(/\s+/g, " ")
     .replace(/^\[(.*)\]$|^'(.*?)'?$/, "$1$2")

@@ -15,7 +15,7 @@ export function spread<Item>(items: Item[], count: number): Item[] {
 
 /** Some of the later lines with digits, which are data if anything is. */
 export function bodyLines(lines: string[]): string[] {
-  const withDigits = lines.filter((line) => /\d/.test(line) && !isComment(line));
+  const withDigits = lines.filter((line) => /\p{Nd}/u.test(line) && !isComment(line));
   return spread(withDigits.slice(withDigits.length >> 1), BODY_LINES);
 }
 

@@ -19,12 +19,14 @@ export interface LayoutFacts extends Pick<TableHints, "x" | "y" | "keys"> {
 
 export interface Layout {
   name: string;
-  /** Matches the file's first lines, with commas for its delimiter and without quotes. */
+  /** Matches from the start of one of the file's first lines, in either case, with commas for delimiters and no quotes. */
   signature: RegExp;
   /** Changes each line before anything else is done. */
   rewrite?: (line: string) => string;
   /** How many columns at the left hold notes. */
   noteColumns?: number;
+  /** A cell that only a header has, where a file may hold several tables. */
+  headerCell?: string;
   read?: (table: FoundTable) => LayoutFacts;
 }
 
@@ -50,11 +52,15 @@ function timeFirst({ labels }: FoundTable): LayoutFacts {
 
 /** The start and the interval stand under their names, to the right of the channels' units. */
 function rigol({ notes }: FoundTable): LayoutFacts {
-  const [names, units = []] = notes.slice(notes.findIndex((cells) => cells.includes("Increment")));
-  const at = names.indexOf("Start");
-  const labels = names.slice(0, at).map((name, index) => ({ name, unit: units[index] }));
-  const [startS, intervalS] = [numberOf(units[at]), numberOf(units[at + 1])];
-  return { labels, x: names[0] === "X" ? 0 : "none", notes: intervalS > 0 ? { startS: startS || 0, intervalS } : {} };
+  const find = (cells: string[], name: string): number => cells.findIndex((cell) => cell.toLowerCase() === name);
+  const [names = [], units = []] = notes.slice(notes.findIndex((cells) => find(cells, "increment") >= 0));
+  const [x, start, increment] = ["x", "start", "increment"].map((name) => find(names, name));
+  const [startS, intervalS] = [numberOf(units[start]), numberOf(units[increment])];
+  if (!(intervalS > 0)) return {};
+  const labels = names.map((name, index) =>
+    index === start || index === increment ? { name: "" } : { name, unit: units[index] },
+  );
+  return { labels, x: x < 0 ? "none" : x, notes: { startS: startS || 0, intervalS } };
 }
 
 function tektronix(table: FoundTable): LayoutFacts {
@@ -135,7 +141,7 @@ function splitPolar(line: string): string {
 }
 
 const LAYOUTS: Layout[] = [
-  { name: "Rigol", signature: /^(X,)?(\w+,)+Start,Increment/, read: rigol },
+  { name: "Rigol", signature: /^(?=.*\bStart\b)(.*,)?Increment(,|$)/, read: rigol },
   { name: "Rigol", signature: /^X?,CH ?\d.*\nSecond,/, read: timeFirst },
   { name: "Siglent", signature: /^Record Length,[^,]*,,Source,/, noteColumns: 3, read: timeFirst },
   { name: "Siglent", signature: /^Record Length,Analog:/, read: timeFirst },
@@ -145,18 +151,18 @@ const LAYOUTS: Layout[] = [
   { name: "PicoScope", signature: /^\p{L}+,(Channel|Kanal|Canal|Canale) [A-H].*\n\(/u },
   { name: "LabVIEW", signature: /^LabVIEW Measurement/, read: labView },
   { name: "Campbell TOA5", signature: /^TOA5,/, read: campbell },
-  { name: "HOBO", signature: /^Plot Title:|LGR S\/N|^#,Date Time, GMT/, read: hobo },
+  { name: "HOBO", signature: /^Plot Title:|LGR S\/N|^#,Date Time,GMT/, read: hobo },
   { name: "ThingSpeak", signature: /^created_at,entry_id,/ },
-  { name: "InfluxDB", signature: /^,result,table,/m, read: influx },
+  { name: "InfluxDB", signature: /^,result,table,/, headerCell: "result", read: influx },
   { name: "Home Assistant", signature: /^entity_id,state,last_changed/, read: () => ({ keys: [0], y: 1, x: 2 }) },
   {
     name: "Touchstone",
-    signature: /^#([ ,]*([kmg]?hz|[syzgh]|db|ma|ri|r[ ,]+[\d.]+)\b){3,}[ ,]*(!.*)?$/im,
+    signature: /^#([ ,]*([kmg]?hz|[syzgh]|db|ma|ri|r[ ,]+[\d.]+)\b){3,}[ ,]*(!.*)?$/,
     rewrite: (line) => line.replace(/!.*|^\s*\[.*/, "").replaceAll("\t", " "),
     read: touchstone,
   },
-  { name: "LTspice", signature: /^Freq\.,[^]*dB,/, rewrite: splitPolar },
-  { name: "LTspice", signature: /^time,[VI]x?\(/, read: () => ({ notes: { xUnit: "s" } }) },
+  { name: "LTspice", signature: /^Freq\.,[^]*dB,/, rewrite: splitPolar, read: () => ({ x: 0 }) },
+  { name: "LTspice", signature: /^time,[VI]x?\(\w/, read: () => ({ notes: { xUnit: "s" } }) },
   { name: "Arduino serial monitor", signature: /^\d\d:\d\d:\d\d\.\d{3} -> / },
 ];
 
@@ -166,6 +172,10 @@ const SIGNATURE_LINE_LENGTH = 300;
 /** @param head the file's first lines. */
 export function findLayout(head: string[]): Layout | undefined {
   const lines = head.slice(0, SIGNATURE_LINES).map((line) => line.slice(0, SIGNATURE_LINE_LENGTH));
-  const text = lines.join("\n").replaceAll('"', "").replace(/[;\t]/g, ",").trimStart();
-  return LAYOUTS.find(({ signature }) => signature.test(text));
+  const text = lines
+    .join("\n")
+    .replaceAll('"', "")
+    .replace(/ *[,;\t|] */g, ",")
+    .replace(/^ +| +$/gm, "");
+  return LAYOUTS.find(({ signature }) => new RegExp(signature, "imu").test(text));
 }

@@ -97,13 +97,15 @@ function stampedRewrite(head: string[], options: ReadOptions): LogRewrite {
   const pattern = delimiter === SPACES ? /\s+/ : delimiter;
   const width = splitLine(splitStamp(bodyLines(head)[0]).rest, delimiter).length;
   function* rewrite(lines: Iterable<string>): Generator<string> {
+    let hasData = false;
     for (const line of lines) {
       const { stamp, rest } = splitStamp(line);
       const cells = rest.includes('"') ? splitLine(rest, delimiter) : rest.trim().split(pattern);
       const isWords = !/^\W*\d/.test(rest) && !cells.some(isValue) && cells.some((cell) => kindOfCell(cell) === "text");
+      hasData ||= stamp !== undefined && cells.some(isValue);
       if (stamp && !isWords) yield [stamp, ...cells].join("\t");
       // The heading that a sketch prints has a stamp too, and no name for it.
-      else yield (cells.length === width && (stamp || width > 1) ? ["time", ...cells] : cells).join("\t");
+      else yield (!hasData && cells.length === width && (stamp || width > 1) ? ["time", ...cells] : cells).join("\t");
     }
   }
   return { rewrite, addedLines: 0 };

@@ -22,6 +22,11 @@ export function isMissingText(text: string): boolean {
   return MISSING.test(text);
 }
 
+/** Japanese and Chinese keyboards type digits and signs in full width. */
+export function withAsciiDigits(text: string): string {
+  return text.replace(/[！-～]/g, (character) => character.normalize("NFKC"));
+}
+
 function withPoint(text: string): number {
   return WITH_POINT.test(text) ? Number(text.replace(/[, ']/g, "")) : NaN;
 }
@@ -31,7 +36,7 @@ export function readNumber(text: string): { readings: TwoReadings; unit: string 
   if (PLAIN_NUMBER.test(text) && !/^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(text)) {
     return { readings: [Number(text), text.includes(".") ? NaN : Number(text)], unit: "" };
   }
-  const tidied = text
+  const tidied = withAsciiDigits(text)
     .replace(/^'(?=[-+\d])/, "")
     .replace(/^[−–]/, "-")
     .replace(/\s/g, " ")

@@ -65,6 +65,8 @@ export class TableReader {
   private readonly readers: CellReader[];
   /** The column whose time of day is joined to the date, or -1. */
   private readonly clockIndex: number;
+  /** For each reader, whether `*` took a column that seemed empty. It may be one of remarks. */
+  private readonly isOptional: boolean[];
   private readonly sensors: SensorIndex | undefined;
   private skipped = 0;
   private firstProblem: LabError | undefined;
@@ -77,8 +79,8 @@ export class TableReader {
   ) {
     const { labels, sample, rowCount, notes = {} } = source;
     this.all = profileColumns(labels, sample, options.decimal ? options.decimal === "comma" : source.commaHint);
-    const hasTimeBase = Boolean(notes.intervalS ?? source.sampleRateHz);
-    const { x, y, z, keys } = (this.choice = chooseColumns(this.all, options, { ...source, hasTimeBase }));
+    const mayBeSamples = Boolean(notes.intervalS ?? source.sampleRateHz ?? source.mayBeSamples);
+    const { x, y, z, keys } = (this.choice = chooseColumns(this.all, options, { ...source, mayBeSamples }));
     const placeOf =
       ({ name, words, index }: ColumnProfile): Place =>
       (row) =>
@@ -89,6 +91,10 @@ export class TableReader {
     this.readers = [...(this.x?.readers ?? []), ...this.values];
     const xColumns = x?.columns.slice(0, this.x?.readers.length) ?? [];
     this.indexes = [...xColumns, ...valueColumns].map(({ index }) => index);
+    this.isOptional = this.indexes.map(
+      (index) => options.yColumn?.trim() === "*" && y.length > 1 && this.all[index].kind === "missing",
+    );
+    if (this.choice.warning) this.warnings.push(this.choice.warning);
     this.clockIndex = x?.columns.at(xColumns.length)?.index ?? -1;
     const keyNames = keys.map(({ name }) => name);
     this.sensors = keys.length > 0 ? new SensorIndex(keyNames, rowCount) : undefined;
@@ -104,6 +110,7 @@ export class TableReader {
           ? dateWithClock(cells.value(indexes[0]), cells.value(clockIndex))
           : cells.value(indexes[i]);
       if (readers[i].add(cell, row)) continue;
+      if (this.isOptional[i] && readers[i].add(NaN, row)) continue;
       problem = refusalOf(readers[i], cell, row);
       // In a long table a whole sensor may have words for values, which does the others no harm.
       if (sensors && this.x && i >= this.x.readers.length) readers[i].add(NaN, row);
@@ -145,16 +152,19 @@ export class TableReader {
     );
     const commaHint = shown instanceof NumberColumn ? shown.proven.comma : source.commaHint;
     const read = this.values.map((column) => column.finish(commaHint));
-    const columns = choice.y.map(({ name, unit }, i): ValueColumn => {
+    const columns = choice.y.flatMap(({ name, unit, index }, i): ValueColumn[] => {
+      if (!source.isPositional && this.isOptional[this.indexes.indexOf(index)] && read[i].every(Number.isNaN))
+        return [];
       const fill = source.isPositional || name === "y" ? undefined : blankMissingMarks(read[i]);
       if (fill !== undefined)
         this.warnings.push(`${fill} read as missing: in "${name}" it lies far from all other values.`);
-      return { name, unit: unit ?? this.values[i].unit, values: read[i] };
+      return [{ name, unit: unit ?? this.values[i].unit, values: read[i] }];
     });
     const hasOwnBase = !this.x && source.notes?.intervalS && !source.sampleRateHz;
     const x = hasOwnBase
       ? fromTimeBase(ramp(this.length), source.notes ?? {})
       : this.x?.finish(commaHint, source.sampleRateHz);
+    if (x && hasMissing(x.values)) this.dropRowsWithoutX(x, read);
     const leftOut = choice.leftOut.map(({ name }) => name);
     const guessed: ReadAs["guessed"] = [];
     if (choice.x ? choice.x.isGuess : !x && this.options.xColumn === undefined && leftOut.length + columns.length > 1)
@@ -176,6 +186,19 @@ export class TableReader {
       warnings: [...new Set(this.warnings)],
     };
     return { ...signal, readAs };
+  }
+
+  /** A value with no x is lost, as that of a row of totals should be. So it is counted. */
+  private dropRowsWithoutX({ values: x, label }: XValues, columns: Float64Array[]): void {
+    let count = 0;
+    for (let row = 0; row < x.length; row++) {
+      if (!Number.isNaN(x[row])) continue;
+      if (columns.some((values) => !Number.isNaN(values[row]))) count++;
+      for (const values of columns) values[row] = NaN;
+    }
+    this.skipped += count;
+    if (count > Math.max(FEW_LINES, FEW_SHARE * x.length))
+      this.warnings.push(`Rows with no x: ${count} were left out, as their "${label.name}" is empty.`);
   }
 
   private addSensor(sensors: SensorIndex, cells: RowCells, problem: (() => LabError) | undefined): void {

@@ -77,9 +77,13 @@ export class RowScanner {
     return true;
   }
 
-  /** Whether the row starts as a comment does. */
+  /** Whether the row is blank, or starts as a comment does. A lone "" is a missing value. */
   get mayBeRemark(): boolean {
-    const byte = this.bytes[this.starts[0]];
+    const { bytes, starts, ends, count } = this;
+    let first = 0;
+    while (first < count && starts[first] === ends[first]) first++;
+    if (first === count) return count !== 1 || bytes[starts[0]] !== QUOTE;
+    const byte = bytes[starts[0]];
     return byte === HASH || byte === SLASH || byte === BANG || byte === PERCENT;
   }
 

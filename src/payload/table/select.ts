@@ -1,6 +1,7 @@
 // Chooses the columns of a table, be it CSV, rows or pairs: x, the values, and those that tell sensors apart.
 import { badInput } from "../../base/errors";
 import type { ReadOptions } from "../signal";
+import type { CellKind } from "./cells";
 import { findNamed, listed, noSuchColumn, SENSOR_NAME } from "./names";
 import type { ColumnProfile } from "./profile";
 import { guessX, isNumericTime, type XChoice, xFrom } from "./x-choice";
@@ -12,7 +13,7 @@ export interface TableHints {
   y?: number;
   keys?: number[];
   isPositional?: boolean;
-  hasTimeBase?: boolean;
+  mayBeSamples?: boolean;
 }
 
 export interface Choice {
@@ -26,6 +27,8 @@ export interface Choice {
   /** The names in `yColumn` that no column has, which may be those of sensors. */
   sensors: string[];
   isYGuess: boolean;
+  /** For a choice that is likely to be wrong. */
+  warning: string | undefined;
   leftOut: ColumnProfile[];
 }
 
@@ -73,7 +76,6 @@ function isBookkeeping(column: ColumnProfile, x: XChoice | undefined): boolean {
 /** How unlike a measurement a column looks. The first of the lowest rank is the default. */
 function rankOf(column: ColumnProfile, x: XChoice | undefined): number {
   const { nameKind, values, cells, isWhole, distinctCount, evenStep, words } = column;
-  if (isBookkeeping(column, x)) return 3;
   if (values.length < cells.length / 10) return 1;
   if (nameKind === "quantity" || column.unit) return 0;
   const isSteady = values.length >= STEADY_ROWS ? distinctCount <= (isWhole ? 2 : 1) : column.isConstant && !words;
@@ -106,6 +108,24 @@ function isKey(column: ColumnProfile, x: XChoice | undefined): boolean {
   return mayBe && repeats && isFilled && separatesRows(column, x);
 }
 
+/** The columns that `*` stands for, and the one that is read by default. */
+function measurementsIn(
+  candidates: ColumnProfile[],
+  x: XChoice | undefined,
+  { isPositional }: TableHints,
+): { first: ColumnProfile | undefined; measurements: ColumnProfile[] } {
+  const ofKind = (kind: CellKind): ColumnProfile[] => candidates.filter((column) => column.kind === kind);
+  const measured = ofKind("number").filter((column) => isPositional || !isBookkeeping(column, x));
+  // A column that is empty in the sample may have values elsewhere.
+  const empty = ofKind("missing").filter(({ words, nameKind }) => isPositional || (words && nameKind !== "tag"));
+  const ranked = measured.toSorted((a, b) => (isPositional ? 0 : rankOf(a, x) - rankOf(b, x)));
+  // With no measurement, a column that cannot be read comes before a counter, so that the error can say what is wrong.
+  const unread = ofKind("text").filter(({ cells }) => /\d/.test(cells.join("")));
+  const unnamed = ofKind("number").filter(({ nameKind }) => nameKind === "other");
+  const [first] = [...ranked, ...unnamed, ...unread, ...empty, ...ofKind("number"), ...ofKind("text"), ...candidates];
+  return { first, measurements: candidates.filter((column) => measured.includes(column) || empty.includes(column)) };
+}
+
 export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints: TableHints): Choice {
   const { xColumn, yColumn, zColumn, withZ } = options;
   const named = (word: string): ColumnProfile | undefined => all.find(({ words }) => words === word);
@@ -129,7 +149,7 @@ export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints:
   if (!isNone && namedX && !y.includes(namedX)) xGiven ??= namedX;
   const evidence = {
     isPositional: Boolean(hints.isPositional || withZ),
-    hasTimeBase: Boolean(hints.hasTimeBase),
+    mayBeSamples: Boolean(hints.mayBeSamples),
     y: y.at(0) ?? ("open" as const),
   };
   const x = xGiven ? xFrom(xGiven, free([])) : isNone ? undefined : guessX(free([]), all, evidence);
@@ -137,30 +157,31 @@ export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints:
   const rest = free(x?.columns ?? []);
   const isPlainPoints = hints.isPositional || withZ || (xGiven !== undefined && xGiven === namedX);
   const mayBeKey = (column: ColumnProfile): boolean => !isPlainPoints && isKey(column, x);
-  let keys = hints.keys ? rest.filter(({ index }) => hints.keys?.includes(index)) : rest.filter(mayBeKey);
+  const keys = hints.keys ? rest.filter(({ index }) => hints.keys?.includes(index)) : rest.filter(mayBeKey);
   const numbers = rest.filter((column) => column.kind === "number" && !keys.includes(column));
   if (sensors.length > 0 && keys.length === 0) throw noSuchColumn(sensors[0], describeColumns(all));
   if (isYOpen) {
-    const ranked = numbers.toSorted((a, b) => (hints.isPositional ? 0 : rankOf(a, x) - rankOf(b, x)));
-    const measurements = numbers.filter((column) => hints.isPositional || !isBookkeeping(column, x));
-    // Where there is no measurement, a column of words comes before a counter, so that the error can quote it.
-    const unread = rest.filter(
-      (column) => column.kind !== "number" && column.kind !== "time" && !keys.includes(column),
-    );
-    const isCounterOnly = ranked[0]?.nameKind === "counter" && measurements.length === 0 && unread.length > 0;
-    const first =
-      (isCounterOnly ? undefined : ranked.at(0)) ??
-      unread.find(({ kind }) => kind === "text") ??
-      unread.at(0) ??
-      rest.at(0);
+    const candidates = rest.filter((column) => !keys.includes(column));
+    const { first, measurements } = measurementsIn(candidates, x, hints);
     if (!first)
       throw badInput(`Found no column of values. The columns are ${listed(all)}. Give each point an x and a y.`);
-    y = (takesAll || sensors.length > 0) && measurements.length > 0 ? measurements : [first];
-    keys = keys.filter((column) => column !== first);
+    y =
+      (takesAll || sensors.length > 0) && measurements.includes(first) && first.kind === "number"
+        ? measurements
+        : [first];
   }
   const leftOut = numbers.filter((column) => !y.includes(column));
   const unitKey =
     keys.length > 0 ? rest.find(({ words }) => /^units?( of measurement)?$/.test(words ?? "")) : undefined;
   const isYGuess = isYOpen && !takesAll && leftOut.some((column) => !isBookkeeping(column, x));
-  return { x, y, z, keys, unitKey, sensors, isYGuess, leftOut };
+  const isDoubtful =
+    isYOpen &&
+    !hints.isPositional &&
+    ["counter", "time"].includes(y[0].nameKind) &&
+    y[0].isMonotonic &&
+    x !== undefined;
+  const warning = isDoubtful
+    ? `No measurement: "${y[0].name}" was read, which only counts the rows or the time.`
+    : undefined;
+  return { warning, x, y, z, keys, unitKey, sensors, isYGuess, leftOut };
 }

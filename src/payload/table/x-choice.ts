@@ -22,8 +22,8 @@ export interface XChoice {
 export interface XEvidence {
   /** The shape says that the first number is x, as in [[x, y]] and in the points of a path. */
   isPositional: boolean;
-  /** A rate or an interval is known, so the rows need no x. */
-  hasTimeBase: boolean;
+  /** The rows need no x: their rate is known, or they are the lines of a log. */
+  mayBeSamples: boolean;
   /** Whether a column of values is still to be chosen, and else the first that was. */
   y: ColumnProfile | "open";
 }
@@ -44,6 +44,7 @@ const CALENDAR_RANGES = [
   [0, 59],
   [0, 60],
 ];
+const SWEPT_NAME = /freq|wave|lambda|position|distance|depth|height|angle|theta/;
 const LOOKS_LIKE_TIME = /\d[-/:.]\d+[-/:.]\d|\d:\d\d/;
 /** With fewer distinct values than this share, a column in no order was not chosen as points are. */
 const DISTINCT_SHARE = 0.75;
@@ -149,7 +150,7 @@ function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfil
     isGuess: true,
     warning,
   });
-  const { y, hasTimeBase } = evidence;
+  const { y, mayBeSamples } = evidence;
   const counter = numbers.find(({ nameKind }) => nameKind === "counter");
   const filled = numbers.filter(({ values, cells }) => values.length > cells.length / 2);
   const rest = filled.filter((column) => column !== counter && !column.isConstant && column.nameKind !== "tag");
@@ -158,16 +159,29 @@ function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfil
   if (!first || spare < 1) return counter ? guess(counter) : undefined;
   const isQuantity = first.nameKind === "quantity";
   const isFirst = y === "open" || first.index < y.index;
-  const isSweep = first.isOrdered && !areChannels(rest) && (!(hasTimeBase || !isFirst) || first.evenStep !== undefined);
+  const isSweep =
+    first.isOrdered && !areChannels(rest) && (!(mayBeSamples || !isFirst) || first.evenStep !== undefined);
   // Among many measurements one may happen to rise.
-  if (isSweep && (!isQuantity || rest.length < 3 || first.evenStep || first.values.length > LOGGED_ROWS))
+  const isAxis = !isQuantity || SWEPT_NAME.test(first.words ?? "");
+  if (isSweep && (isAxis || rest.length < 3 || first.evenStep || first.values.length > LOGGED_ROWS))
     return guess(first);
   if (counter) return guess(counter);
   const even = rest.find((column) => column.evenStep !== undefined && column.nameKind !== "quantity");
   if (even && rest.length > 2) return guess(even);
-  if (hasTimeBase || !isFirst || areChannels(rest)) return undefined;
-  if (/^\p{L}$/u.test(first.words ?? "") && first.name !== "T" && !isQuantity) return guess(first);
-  if (first.isMonotonic && !isQuantity && first.distinctCount > 2) return guess(first);
+  if (mayBeSamples || !isFirst || areChannels(rest)) return undefined;
+  if (
+    /^\p{L}$/u.test(first.words ?? "") &&
+    first.name !== "T" &&
+    !isQuantity &&
+    !all.some(({ words }) => words === "z")
+  )
+    return guess(first);
+  const doubt = `"${first.name}" was taken for it. If it is a measurement, set "X column" to none.`;
+  if (first.isMonotonic && first.distinctCount > 2) {
+    if (isAxis && first.words !== undefined) return guess(first);
+    if (rest.length < 3 && (first.values.length <= LOGGED_ROWS || !isQuantity))
+      return guess(first, `x repeats: ${doubt}`);
+  }
   const repeats = first.distinctCount < DISTINCT_SHARE * first.values.length;
   if (numbers.length > 2 && (first.words === undefined || isQuantity || repeats)) return undefined;
   if (repeats || (isQuantity && first.values.length > LOGGED_ROWS)) {
@@ -176,10 +190,7 @@ function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfil
         'Set "X column" to one of them, or to none if the rows are evenly spaced samples.',
     );
   }
-  return guess(
-    first,
-    `x is in no order: "${first.name}" was taken for it. If it is a measurement, set "X column" to none.`,
-  );
+  return guess(first, `x is in no order: ${doubt}`);
 }
 
 /** @param free the columns that no setting has taken. Undefined where the rows are samples. */

@@ -1,13 +1,11 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { decode, gather } = require("../../../dist/src/payload/read");
+const { read, refuses } = require("./support");
 
-const read = async (payload, options) => decode(await gather({ payload }, { timeZone: "utc", ...options }));
 const pairs = async (...args) => {
   const { x, y } = await read(...args);
   return Array.from(x, (each, i) => [each, y[i]]);
 };
-const refuses = (payload, message, options) => assert.rejects(read(payload, options), { name: "LabError", message });
 
 describe("CSV as people save it", () => {
   const CLEAN = "time,Température\n2024-03-05 08:00:00,1020.5\n2024-03-05 14:30:00,-0.25\n2024-03-13 00:00:00,7\n";
