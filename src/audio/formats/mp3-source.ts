@@ -1,14 +1,10 @@
-import { badInput, type LabError } from "../../base/errors";
+import { badInput } from "../../base/errors";
 import { mp3Frames } from "./mp3-frames";
-import { type FrameBlock, decodedBlock, type AudioSource } from "./source";
+import { type AudioSource, damagedAudio, decodedBlock, type FrameBlock } from "./source";
 
 const BLOCK_MP3_FRAMES = 32;
 /** Loud music overshoots full scale a little. A damaged frame can do so a million times, and would drown the rest. */
 const MAX_LEVEL = 2;
-
-function damaged(): LabError {
-  return badInput("The MP3 file is cut off or damaged. Send the whole file as one Buffer.");
-}
 
 function limited(samples: Float32Array): Float32Array {
   for (let at = 0; at < samples.length; at++) {
@@ -40,7 +36,7 @@ async function* decode(file: Buffer, channelCount: number): AsyncGenerator<Frame
       // It gives two channels for a mono file too.
       if (samplesDecoded > 0) yield decodedBlock(channelData.slice(0, channelCount).map(limited));
     }
-    if (decoded === 0) throw damaged();
+    if (decoded === 0) throw damagedAudio("MP3");
   } finally {
     decoder.free();
   }
@@ -61,6 +57,6 @@ export function openMp3(file: Buffer): AudioSource {
     channelCount = Math.max(channelCount, frame.channelCount);
     frameCount += frame.length;
   }
-  if (frameCount === 0) throw damaged();
+  if (frameCount === 0) throw damagedAudio("MP3");
   return { sampleRateHz, channelCount, frameCount, depth: "s16", blocks: () => decode(file, channelCount) };
 }

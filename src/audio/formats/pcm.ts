@@ -110,7 +110,7 @@ export function bytesPerFrame({ sampleType, channelCount }: PcmFormat): number {
 }
 
 /** The whole frames in `bytes`. */
-function pcmBlock(bytes: Uint8Array, format: PcmFormat): FrameBlock {
+export function pcmBlock(bytes: Uint8Array, format: PcmFormat): FrameBlock {
   const type = SAMPLE_TYPES[format.sampleType];
   const stride = bytesPerFrame(format);
   const isStereo16 = format.sampleType === "s16" && format.channelCount === 2 && !format.bigEndian;

@@ -1,9 +1,14 @@
-// The one reader of audio files: WAV in all its variants, and MP3. Samples run from −1 to 1.
+// The one reader of audio files: WAV, AIFF, FLAC, MP3, Ogg Vorbis, Opus and M4A. Samples run from −1 to 1.
 import { badInput, describe, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { asBuffer, isBytes } from "../../base/values";
+import { pcmInAiff } from "./aiff-source";
+import { openFlac } from "./flac-source";
 import { afterId3, isMp3 } from "./mp3-frames";
 import { openMp3 } from "./mp3-source";
+import { openMp4 } from "./mp4-source";
+import { openOgg } from "./ogg-source";
 import { type Pcm, type PcmFormat, pcmSource } from "./pcm";
 import { type AudioInfo, monoOf, type AudioSource } from "./source";
 import { isWav } from "./wav-chunks";
@@ -14,13 +19,32 @@ export type { AudioInfo };
 /** What is read whole may take 1 GB. Reading by blocks has no limit. */
 const MAX_WHOLE_SAMPLES = 250_000_000;
 
+export interface AudioFileType {
+  mimeType: string;
+  /** The endings of its files' names, the usual one first. */
+  extensions: string[];
+}
+
+interface Container extends AudioFileType {
+  open(content: Buffer): AudioSource;
+}
+
+const WAV: Container = { mimeType: "audio/wav", extensions: ["wav"], open: openWav };
+const MP3: Container = { mimeType: "audio/mpeg", extensions: ["mp3"], open: openMp3 };
+/** By their first bytes. Each decoder loads only when a file of its kind is decoded. */
+const CONTAINERS: [RegExp, Container][] = [
+  [/^fLaC[\0\x80]/, { mimeType: "audio/flac", extensions: ["flac"], open: openFlac }],
+  [/^OggS\0/, { mimeType: "audio/ogg", extensions: ["ogg", "opus", "oga"], open: openOgg }],
+  [/^\0[^]{3}ftyp/, { mimeType: "audio/mp4", extensions: ["m4a", "m4b", "mp4", "mov", "3gp"], open: openMp4 }],
+  [
+    /^FORM[^]{4}AIF[FC]/,
+    { mimeType: "audio/aiff", extensions: ["aiff", "aif", "aifc"], open: (file) => pcmSource(pcmInAiff(file)) },
+  ],
+];
+
 /** Formats that we know by their first bytes, and refuse by name. No pattern fits text. */
 const OTHER_FORMATS: Record<string, RegExp> = {
-  Ogg: /^OggS\0/,
-  FLAC: /^fLaC[\0\x80]/,
-  "M4A or MP4": /^\0[^]{3}ftyp/,
   AAC: /^\xFF[\xF0\xF1\xF8\xF9]/,
-  AIFF: /^FORM[^]{4}AIF[FC]/,
   "WebM or Matroska": /^.E\xDF\xA3/,
   WMA: /^0&\xB2u\x8Ef/,
   AMR: /^#!AMR/,
@@ -31,29 +55,37 @@ const OTHER_FORMATS: Record<string, RegExp> = {
   MIDI: /^MThd\0/,
 };
 
-/** Gives the function that opens the file, or undefined where it is no audio. */
-function opener(file: Buffer): (() => AudioSource) | undefined {
+/** A tagger may have put an ID3 tag before any format. */
+function identify(file: Buffer): { content: Buffer; container?: Container; otherName?: string } {
   const content = file.subarray(afterId3(file, 0));
-  if (isWav(content)) return () => openWav(content);
   const head = content.toString("latin1", 0, 12);
-  const other = Object.keys(OTHER_FORMATS).find((name) => OTHER_FORMATS[name].test(head));
-  if (other) {
-    return () => {
-      throw badInput(`This is ${other} audio, and labkit reads WAV and MP3. Convert it: ffmpeg -i yourfile out.wav`);
-    };
-  }
-  return isMp3(file) ? () => openMp3(file) : undefined;
+  const container = isWav(content) ? WAV : CONTAINERS.find(([pattern]) => pattern.test(head))?.[1];
+  if (container) return { content, container };
+  const otherName = Object.keys(OTHER_FORMATS).find((name) => OTHER_FORMATS[name].test(head));
+  return { content: file, container: !otherName && isMp3(file) ? MP3 : undefined, otherName };
 }
 
 export function notAudio(payload: unknown): never {
   const cure = typeof payload === "string" ? ' Set the node that reads the file to give "a single Buffer object".' : "";
-  throw badInput(`Expected a WAV or MP3 file in a Buffer, but got ${describe(payload)}.${cure}`);
+  throw badInput(`Expected an audio file, such as WAV or MP3, in a Buffer, but got ${describe(payload)}.${cure}`);
+}
+
+function containerOf(file: Buffer): { content: Buffer; container: Container } {
+  const { container, content, otherName } = identify(file);
+  if (container) return { content, container };
+  if (!otherName) notAudio(file);
+  throw badInput(`This is ${otherName} audio, which labkit does not read. Convert it: ffmpeg -i yourfile out.wav`);
+}
+
+function openFile(file: Buffer): AudioSource {
+  const { container, content } = containerOf(file);
+  return container.open(content);
 }
 
 /** Opens a file, or a whole recording of bare PCM in the format `raw`, and refuses whatever is no readable audio. */
 export function openAudio(payload: unknown, raw?: PcmFormat): AudioSource {
   if (!isBytes(payload)) notAudio(payload);
-  const source = raw ? pcmSource({ data: payload, format: raw }) : (opener(asBuffer(payload))?.() ?? notAudio(payload));
+  const source = raw ? pcmSource({ data: payload, format: raw }) : openFile(asBuffer(payload));
   if (source.frameCount === 0) throw badInput("The audio holds no samples. Check the recording.");
   return source;
 }
@@ -68,9 +100,17 @@ export function plainPcm(audio: Uint8Array, raw?: PcmFormat): Pcm | undefined {
   }
 }
 
-/** Whether a payload is an audio file. That includes formats such as FLAC, which the reader then refuses by name. */
+/** Whether a payload is an audio file. That includes formats such as WMA, which the reader then refuses by name. */
 export function isAudio(payload: unknown): payload is Uint8Array {
-  return isBytes(payload) && opener(asBuffer(payload)) !== undefined;
+  if (!isBytes(payload)) return false;
+  const { container, otherName } = identify(asBuffer(payload));
+  return (container ?? otherName) !== undefined;
+}
+
+/** How to name and serve a file that the reader takes. */
+export function audioFileType(file: Uint8Array): AudioFileType {
+  const { mimeType, extensions } = containerOf(asBuffer(file)).container;
+  return { mimeType, extensions };
 }
 
 /** Describes a file without decoding it. */
@@ -95,24 +135,33 @@ export async function* channelBlocks(payload: unknown): AsyncGenerator<Float32Ar
 }
 
 function checkWholeSize(sampleCount: number): void {
-  if (sampleCount <= MAX_WHOLE_SAMPLES) return;
-  throw overLimit(
-    `The audio has ${counted(sampleCount, "sample")}, and the limit is ${counted(MAX_WHOLE_SAMPLES, "sample")}. ` +
-      "Send it in parts.",
-  );
+  const samples = counted(sampleCount, "sample");
+  if (sampleCount > MAX_WHOLE_SAMPLES) {
+    throw overLimit(
+      `The audio has ${samples}, and the limit is ${counted(MAX_WHOLE_SAMPLES, "sample")}. Send it in parts.`,
+    );
+  }
+  requireMemory(sampleCount * Float32Array.BYTES_PER_ELEMENT, `Audio of ${samples}`, "Send it in parts.");
+}
+
+/** One channel of a source, counted from 1, or else the mean of all. */
+export async function wholeMono(source: AudioSource, channel?: number): Promise<Float32Array> {
+  checkWholeSize(source.frameCount);
+  const samples = new Float32Array(source.frameCount);
+  let done = 0;
+  for await (const block of source.blocks()) {
+    monoOf(block, channel, samples.subarray(done, done + block.frameCount));
+    done += block.frameCount;
+  }
+  return samples.subarray(0, done);
 }
 
 /** Decodes a whole file: one channel, counted from 1, or else the mean of all. */
 export async function readMono(payload: unknown, channel?: number): Promise<AudioInfo & { samples: Float32Array }> {
-  const info = audioInfo(payload);
-  checkWholeSize(info.frameCount);
-  const samples = new Float32Array(info.frameCount);
-  let frameCount = 0;
-  for await (const block of monoBlocks(payload, channel)) {
-    samples.set(block, frameCount);
-    frameCount += block.length;
-  }
-  return { ...info, frameCount, samples: samples.subarray(0, frameCount) };
+  const source = openAudio(payload);
+  const samples = await wholeMono(source, channel);
+  const { sampleRateHz, channelCount, depth } = source;
+  return { sampleRateHz, channelCount, frameCount: samples.length, depth, samples };
 }
 
 /** Decodes a whole file, with an array for each channel. */

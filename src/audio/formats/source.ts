@@ -1,12 +1,12 @@
 // What the decoders have in common. A frame is one sample of every channel.
-import { badSetting } from "../../base/errors";
-import { counted } from "../../base/format";
+import { badInput, badSetting, type LabError } from "../../base/errors";
+import { counted, formatNumber } from "../../base/format";
 import type { WavDepth } from "./wav-writer";
 
 export interface AudioInfo {
   sampleRateHz: number;
   channelCount: number;
-  /** What the file really holds, whatever its header claims. For MP3 it includes up to 0.2 s that decoding drops. */
+  /** What the file really holds, whatever its header claims. A compressed file may decode to slightly fewer. */
   frameCount: number;
   /** The depth at which `writeWav` keeps the file's samples. */
   depth: WavDepth;
@@ -26,14 +26,25 @@ export interface AudioSource extends AudioInfo {
   blocks(): Iterable<FrameBlock> | AsyncIterable<FrameBlock>;
 }
 
-/** A block of samples that are decoded already. */
-export function decodedBlock(channels: Float32Array[]): FrameBlock {
+/** @param seconds how far the sound is good, where some of it is. */
+export function damagedAudio(formatName: string, seconds = 0): LabError {
+  if (seconds === 0)
+    return badInput(`The ${formatName} file is cut off or damaged. Send the whole file as one Buffer.`);
+  return badInput(
+    `The ${formatName} file is damaged soon after ${formatNumber(seconds, 3)} s. ` +
+      "Copy it again, or keep what is left of it: ffmpeg -i yourfile out.wav",
+  );
+}
+
+/** A block of samples that are decoded already, but for a factor. */
+export function decodedBlock(channels: Float32Array[], scale = 1): FrameBlock {
   return {
     frameCount: channels[0].length,
     channelCount: channels.length,
     addTo(target, channelIndex, gain) {
       const samples = channels[channelIndex];
-      for (let at = 0; at < target.length; at++) target[at] += gain * samples[at];
+      const factor = gain * scale;
+      for (let at = 0; at < target.length; at++) target[at] += factor * samples[at];
     },
   };
 }

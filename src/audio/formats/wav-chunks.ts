@@ -38,20 +38,27 @@ function hasChunkName(file: Buffer, at: number): boolean {
   return at + 8 <= file.length && /^\w[\w ]{3}$/.test(file.toString("latin1", at, at + 4));
 }
 
-/** The body of the first chunk of each name, as far as the file holds it. */
-function readChunks(file: Buffer, uint32: (bytes: Buffer, at: number) => number): Map<string, Buffer> {
-  const chunks = new Map<string, Buffer>();
-  for (let at = 12, count = 0; at + 8 <= file.length && count < MAX_CHUNKS; count++) {
+export interface WavChunk {
+  name: string;
+  /** As far as the file holds it. */
+  body: Buffer;
+}
+
+export function wavChunks(file: Buffer): WavChunk[] {
+  const isBigEndian = file.toString("latin1", 0, 4) === "RIFX";
+  const sizeAt = (at: number): number => (isBigEndian ? file.readUInt32BE(at) : file.readUInt32LE(at));
+  const chunks: WavChunk[] = [];
+  for (let at = 12; at + 8 <= file.length && chunks.length < MAX_CHUNKS;) {
     const name = file.toString("latin1", at, at + 4);
-    let size = uint32(file, at + 4);
+    let size = sizeAt(at + 4);
     at += 8;
     if (name === "data") {
-      const ds64 = chunks.get("ds64");
-      if (size === SIZE_IN_DS64 && ds64 && ds64.length >= 16) size = Number(ds64.readBigUInt64LE(8));
+      const ds64 = size === SIZE_IN_DS64 ? chunks.find((chunk) => chunk.name === "ds64")?.body : undefined;
+      if (ds64 && ds64.length >= 16) size = Number(ds64.readBigUInt64LE(8));
       // A recorder that was cut off never filled the size in. In a file that is truly empty, another chunk follows.
-      if (size === 0 && !(hasChunkName(file, at) && at + 8 + uint32(file, at + 4) <= file.length)) size = file.length;
+      if (size === 0 && !(hasChunkName(file, at) && at + 8 + sizeAt(at + 4) <= file.length)) size = file.length;
     }
-    if (!chunks.has(name)) chunks.set(name, file.subarray(at, at + size));
+    chunks.push({ name, body: file.subarray(at, at + size) });
     at += size;
     // A chunk of odd size is padded, but some writers forget that.
     if (size % 2 === 1 && !hasChunkName(file, at)) at++;
@@ -63,8 +70,10 @@ export function readWavContent(file: Buffer): WavContent {
   const bigEndian = file.toString("latin1", 0, 4) === "RIFX";
   const uint16 = (bytes: Buffer, at: number): number => (bigEndian ? bytes.readUInt16BE(at) : bytes.readUInt16LE(at));
   const uint32 = (bytes: Buffer, at: number): number => (bigEndian ? bytes.readUInt32BE(at) : bytes.readUInt32LE(at));
-  const chunks = readChunks(file, uint32);
-  const [format, data, fact] = ["fmt ", "data", "fact"].map((name) => chunks.get(name));
+  const chunks = wavChunks(file);
+  const [format, data, fact] = ["fmt ", "data", "fact"].map(
+    (name) => chunks.find((chunk) => chunk.name === name)?.body,
+  );
   if (!format || format.length < 16 || !data) {
     throw badInput("The WAV file is cut off or damaged before its sound starts. Send the whole file as one Buffer.");
   }

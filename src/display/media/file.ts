@@ -1,6 +1,6 @@
 // Tells what a file is from its content, and what a browser gets to see of it.
 import * as v from "valibot";
-import { isAudio } from "../../audio/formats/reader";
+import { audioFileType, isAudio } from "../../audio/formats/reader";
 import { badInput, describe, overLimit } from "../../base/errors";
 import { counted, formatBytes } from "../../base/format";
 import { inSlices } from "../../base/pace";
@@ -24,7 +24,10 @@ const IMAGES = [
   { pattern: /^\xFF\xD8\xFF/, type: "image/jpeg", extensions: ["jpg", "jpeg"] },
   { pattern: /^GIF8[79]a/, type: "image/gif", extensions: ["gif"] },
 ];
-const MEDIA_EXTENSIONS = ["wav", "mp3", "svg", ...IMAGES.flatMap(({ extensions }) => extensions)];
+const MEDIA_EXTENSIONS = [
+  ..."wav mp3 flac ogg opus aiff aif m4a svg".split(" "),
+  ...IMAGES.flatMap(({ extensions }) => extensions),
+];
 /** Declarations and comments, which may come before the first element. */
 const XML_PROLOGUE = /\s*(?:<\?[^>]*>|<!--[^]*?-->|<!DOCTYPE[^>[]*(?:\[[^\]]*\]\s*)?>)/iy;
 
@@ -139,15 +142,15 @@ function fileName(given: string, extensions: string[]): string {
 export async function readMedia(
   payload: unknown,
   name: string,
-  prepare: (file: Uint8Array, isWav: boolean) => Promise<PreparedSound>,
+  prepare: (file: Uint8Array, mayBeRefused: boolean) => Promise<PreparedSound>,
 ): Promise<Media> {
   const file = await bytesOf(payload);
   const [content, extensions] = identify(file, payload);
   if (content.kind === "image" || !isAudio(payload)) return { file, content, name: fileName(name, extensions) };
-  const isWav = file.toString("latin1", 8, 12) === "WAVE";
-  const { sound, playable } = await prepare(file, isWav);
-  const [type, extension] = isWav ? ["audio/wav", "wav"] : ["audio/mpeg", "mp3"];
-  return { file, playable, content: { kind: "sound", type, sound }, name: fileName(name, [extension]) };
+  const { mimeType, extensions: endings } = audioFileType(file);
+  const { sound, playable } = await prepare(file, mimeType !== "audio/mpeg");
+  const type = playable ? "audio/wav" : mimeType;
+  return { file, playable, content: { kind: "sound", type, sound }, name: fileName(name, endings) };
 }
 
 const PIECE_REQUEST = v.object({ revision: v.number(), toPlay: v.boolean(), offset: v.number() });

@@ -20,7 +20,7 @@ export interface Sound {
 
 export interface PreparedSound {
   sound: Sound;
-  /** A plain copy of a WAV that some browser would refuse, such as ADPCM or one with a low rate. */
+  /** A plain WAV copy of what some browser would refuse, such as AIFF, ADPCM or a low rate. */
   playable?: Uint8Array;
 }
 
@@ -51,11 +51,11 @@ function isPlainWav(file: Buffer): boolean {
   return isWhole && file.readUInt16LE(20) === 1 && file.readUInt16LE(34) <= 16;
 }
 
-export async function prepareSound(file: Uint8Array, isWav: boolean): Promise<PreparedSound> {
+export async function prepareSound(file: Uint8Array, mayBeRefused: boolean): Promise<PreparedSound> {
   const sound = await measure(file);
   const { sampleRateHz, channelCount, seconds } = sound;
   const rateHz = Math.max(MIN_RATE_HZ, Math.min(MAX_RATE_HZ, sampleRateHz));
-  const playsAsItIs = !isWav || (rateHz === sampleRateHz && channelCount <= 2 && isPlainWav(asBuffer(file)));
+  const playsAsItIs = !mayBeRefused || (rateHz === sampleRateHz && channelCount <= 2 && isPlainWav(asBuffer(file)));
   if (playsAsItIs || seconds * Math.max(rateHz, sampleRateHz) * channelCount > MAX_CONVERTED_SAMPLES) return { sound };
   const { channels } = await readChannels(file);
   const converted = channels.map((samples) =>

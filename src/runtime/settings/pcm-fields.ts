@@ -11,8 +11,9 @@ const isRaw: FieldOptions["when"] = ({ rawFormat }) => !isBlank(rawFormat) && ra
 export const pcmFields = {
   rawFormat: choice({
     label: "Raw input",
+    icon: "microphone",
     options: {
-      none: "off (WAV or MP3 files)",
+      none: "off (audio files)",
       s16le: "16-bit, little-endian",
       s16be: "16-bit, big-endian",
       u8: "8-bit unsigned",
@@ -29,6 +30,7 @@ export const pcmFields = {
   }),
   rawSampleRate: number({
     label: "Raw rate",
+    icon: "tachometer",
     unit: "Hz",
     min: 1,
     placeholder: "msg.sampleRate",
@@ -37,6 +39,7 @@ export const pcmFields = {
   }),
   rawChannels: number({
     label: "Raw channels",
+    icon: "bars",
     default: 1,
     min: 1,
     max: 256,
@@ -49,12 +52,16 @@ export const pcmFields = {
 /** For a node that works on one channel; by convention its name is `channel`. */
 export const channelField = number({
   label: "Channel",
+  icon: "headphones",
   min: 1,
   integer: true,
   placeholder: "mix all",
   advanced: true,
   hint: "1 is left, 2 is right.",
 });
+
+/** Only the signatures that are too long for samples to match by chance. That of MP3 is not. */
+const FILE_SIGNATURE = /^(R[^]{7}WAVE|FORM[^]{4}AIF[FC]|fLaC[\0\x80]\0\0"|OggS\0.\0{6}|\0{3}.ftyp)/;
 
 type PcmSettings = Values<typeof pcmFields>;
 
@@ -72,12 +79,12 @@ const LAYOUTS: Record<Exclude<PcmSettings["rawFormat"], "none">, Pick<PcmFormat,
 
 /**
  * The format of a message that holds raw PCM. Gives undefined where the node was told of none, or the payload is no
- * Buffer, or is a WAV file after all. Ask this before `isAudio`: raw samples can start like any other format.
+ * Buffer, or is an audio file after all. Ask this before `isAudio`: raw samples can start like any other format.
  */
 export function rawFormatOf(msg: Record<string, unknown>, settings: PcmSettings): PcmFormat | undefined {
   const { payload } = msg;
   if (settings.rawFormat === "none" || !isBytes(payload)) return undefined;
-  if (/^R[^]{7}WAVE/.test(String.fromCharCode(...payload.subarray(0, 12)))) return undefined;
+  if (FILE_SIGNATURE.test(String.fromCharCode(...payload.subarray(0, 12)))) return undefined;
   const rate = settings.rawSampleRate ?? msg.sampleRate;
   if (isBlank(rate)) throw badSetting('Raw PCM does not tell its sample rate. Set "Raw rate" or msg.sampleRate.');
   const sampleRateHz = typeof rate === "string" ? Number(rate) : rate;

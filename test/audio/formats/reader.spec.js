@@ -104,7 +104,7 @@ describe("the audio reader", () => {
   });
 
   it("refuses other formats by name", () => {
-    const heads = { Ogg: "OggS\0\x02", FLAC: "fLaC\0\0", M4A: "\0\0\0\x20ftypM4A ", AIFF: "FORM\0\0\0\0AIFF" };
+    const heads = { AMR: "#!AMR\n", CAF: "caff\0\x01", MIDI: "MThd\0\0" };
     for (const [name, head] of Object.entries(heads)) {
       assert.ok(isAudio(latin1(head)));
       assert.throws(() => audioInfo(latin1(head)), { code: "LAB_BAD_INPUT", message: new RegExp(`This is ${name}`) });
