@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 import type * as Encoder from "../src/audio/encode/clips";
+import { CARDINAL_WORDS } from "../src/audio/speech/cardinal-words";
 import { NUMBER_WORDS } from "../src/audio/speech/number-words";
 import type * as Voice from "../src/audio/speech/voice";
 import { writeWav } from "../src/audio/formats/wav-writer";
@@ -31,12 +32,12 @@ function chime(): Buffer {
 }
 
 async function main(): Promise<void> {
-  const spoken = NUMBER_WORDS.map((name) => ({ name, audio: speak(name) }));
+  const spoken = [...NUMBER_WORDS, ...CARDINAL_WORDS].map((name) => ({ name, audio: speak(name) }));
   const stored = await encodeAudio(spoken, { ...WORD_SHAPING, format: "wav", sampleRateHz: 16_000, bits: 8 });
-  const words = NUMBER_WORDS.map((name, at) => ({ name, audio: (stored.output as Buffer[])[at] }));
+  const words = spoken.map(({ name }, at) => ({ name, audio: (stored.output as Buffer[])[at] }));
   for (const { name, audio } of words) write(`src/audio/speech/words/${name}.wav`, audio);
 
-  const voice = await encodeAudio(words, VOICE_HEADER);
+  const voice = await encodeAudio(words.slice(0, NUMBER_WORDS.length), VOICE_HEADER);
   write("firmware/audio-player/clips.h", voice.output as Buffer);
   const music = await encodeAudio([{ name: "chime", audio: chime() }], {
     ...{ format: "c-header", sampleRateHz: CHIME_RATE_HZ, bits: 4 },

@@ -1,6 +1,9 @@
+import { nameList } from "../../src/audio/encode/clip-names";
 import { encodeAudio, type Encoded, type ClipEncoding } from "../../src/audio/encode/clips";
 import type { FlashSpace } from "../../src/audio/encode/flash-use";
 import type { Bits } from "../../src/audio/encode/packing";
+import type { Splitting } from "../../src/audio/encode/split";
+import { badSetting } from "../../src/base/errors";
 import { counted, formatBytes, formatNumber } from "../../src/base/format";
 import { inSlices } from "../../src/base/pace";
 import { avrPart } from "../../src/device/avr/parts";
@@ -22,6 +25,18 @@ function flashOf({ format, dialect, part, flashSize, flashReserved }: Settings):
   return { part: name, size: flashBytes, reserved: flashReserved ?? Math.min(PROGRAM_BYTES, flashBytes / 2) };
 }
 
+function splittingOf(settings: Settings): Splitting | undefined {
+  const { splitAt: at } = settings;
+  if (at === "none") return undefined;
+  return {
+    at,
+    labels: at === "markers" ? settings.splitLabels : undefined,
+    names: settings.clipNames === undefined ? undefined : nameList(settings.clipNames),
+    pauseSeconds: at === "silences" ? settings.splitPause / 1000 : 0,
+    silenceDb: at === "silences" ? settings.trimLevel : 0,
+  };
+}
+
 function encodingOf(settings: Settings): ClipEncoding {
   const { format, dialect, channel, speed, normalize } = settings;
   const bits = Number(settings.bits) as Bits;
@@ -37,12 +52,14 @@ function encodingOf(settings: Settings): ClipEncoding {
     dither: settings.dither && bits !== 4,
     noiseShaping: settings.noiseShaping && bits !== 4,
     flash: flashOf(settings),
+    split: splittingOf(settings),
   };
 }
 
-function summary({ bytes, duration, flash }: Encoded): string {
+function summary({ bytes, duration, flash, clips }: Encoded): string {
   const share = flash ? `, ${formatNumber(100 * flash.share, 2)}% of ${flash.part ?? "the flash"}` : "";
-  return `${formatBytes(bytes)}, ${formatNumber(duration, 3)} s${share}`;
+  const count = clips.some(({ start }) => start !== undefined) ? `${counted(clips.length, "clip")}, ` : "";
+  return `${count}${formatBytes(bytes)}, ${formatNumber(duration, 3)} s${share}`;
 }
 
 function warning({ flash, clips }: Encoded): string | undefined {
@@ -65,14 +82,21 @@ async function textOf(ascii: Buffer, signal: AbortSignal): Promise<string> {
 
 export default defineNode(spec, async (msg, settings, job) => {
   const recordings = await recordingsOf(msg, settings);
-  const encoded = await job.run(encodeAudio, [recordings, encodingOf(settings)]);
+  const encoding = encodingOf(settings);
+  if (recordings.length > 1 && (encoding.split?.names ?? encoding.split?.labels)) {
+    throw badSetting(
+      `"Clip names" and "Labels" describe one recording, but there are ${recordings.length}. Clear them.`,
+    );
+  }
+  const encoded = await job.run(encodeAudio, [recordings, encoding]);
   const problem = warning(encoded);
   if (problem) job.status(`${summary(encoded)}: ${problem}`, "warning");
   else job.status(summary(encoded));
   const { output, ...report } = encoded;
   const input = settings.clipDir === undefined ? msg.payload : undefined;
   let payload: unknown = output;
-  if (Array.isArray(output)) payload = inShapeOf(input, recordings, output);
+  if (Array.isArray(output) && encoding.split) payload = inShapeOf(undefined, encoded.clips, output);
+  else if (Array.isArray(output)) payload = inShapeOf(input, recordings, output);
   else if (settings.format === "c-header") payload = await textOf(output, job.signal);
   return { payload, sampleRate: settings.sampleRate, ...report };
 });

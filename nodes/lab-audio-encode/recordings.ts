@@ -1,7 +1,8 @@
 import { checkClipCount, listClips } from "../../src/audio/encode/clip-folder";
-import type { Recording } from "../../src/audio/encode/clips";
+import type { Recording } from "../../src/audio/encode/recording";
 import type { PcmFormat } from "../../src/audio/formats/pcm";
 import { notAudio, plainPcm } from "../../src/audio/formats/reader";
+import { metadataFiles } from "../../src/audio/formats/wav-metadata";
 import { badInput, describe } from "../../src/base/errors";
 import { isBytes, isRecord } from "../../src/base/values";
 import type { Message } from "../../src/runtime/node/context";
@@ -16,7 +17,7 @@ const LONG_BYTES = 4e6;
 function recordingOf(name: string, audio: Uint8Array, raw: PcmFormat | undefined): Recording {
   const pcm = plainPcm(audio, raw);
   if (!pcm || pcm.data.length < LONG_BYTES) return { name, audio, raw };
-  return { name, data: new Loan(pcm.data), format: pcm.format };
+  return { name, data: new Loan(pcm.data), format: pcm.format, metadata: raw ? [] : metadataFiles(audio) };
 }
 
 /** What a message asks to have encoded: a folder's files, one Buffer, or an array or object of Buffers. */
@@ -25,9 +26,7 @@ export async function recordingsOf(msg: Message, settings: SettingsOf<typeof spe
   const { payload, filename, sampleRate } = msg;
   const recording = (name: string, audio: unknown): Recording => {
     if (isBytes(audio)) return recordingOf(name, audio, rawFormatOf({ payload: audio, sampleRate }, settings));
-    throw badInput(
-      `Expected a WAV or MP3 file in a Buffer for the clip ${describe(name)}, but got ${describe(audio)}.`,
-    );
+    throw badInput(`Expected an audio file in a Buffer for the clip ${describe(name)}, but got ${describe(audio)}.`);
   };
   const name = settings.clipName ?? (typeof filename === "string" ? filename : "clip");
   if (isBytes(payload)) return [recording(name, payload)];
@@ -42,7 +41,7 @@ export async function recordingsOf(msg: Message, settings: SettingsOf<typeof spe
 }
 
 /** WAV files leave in the shape in which their recordings came. A folder counts as an object. */
-export function inShapeOf(input: unknown, recordings: Recording[], files: Buffer[]): unknown {
+export function inShapeOf(input: unknown, recordings: { name: string }[], files: Buffer[]): unknown {
   if (isBytes(input)) return files[0];
   return Array.isArray(input) ? files : Object.fromEntries(recordings.map(({ name }, at) => [name, files[at]]));
 }

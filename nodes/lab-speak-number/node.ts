@@ -1,20 +1,23 @@
-import type { ClipFile } from "../../src/audio/encode/clip-folder";
-import { safeName } from "../../src/audio/encode/clip-names";
 import { encodeAudio } from "../../src/audio/encode/clips";
 import { numberWords } from "../../src/audio/speech/number-words";
-import { joinWords, loadVoice, VOICE_HEADER, voiceFiles } from "../../src/audio/speech/voice";
+import { joinWords, type Voice, VOICE_HEADER, wordOf } from "../../src/audio/speech/voice";
 import { badSetting, describe } from "../../src/base/errors";
 import { counted, formatBytes } from "../../src/base/format";
 import type { Message } from "../../src/runtime/node/context";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
 import spec from "./spec";
+import { VoiceCache } from "./voice-cache";
 
 type OwnJob = Job<typeof spec.settings>;
 
 /** The whole voice: as a header for the player, or as WAV files for an audio encode node with other settings. */
-async function giveVoice(command: "header" | "clips", clips: ClipFile[], job: OwnJob): Promise<Message> {
-  const { sampleRate } = job.node.settings;
+async function giveVoice(
+  command: "header" | "clips",
+  { clips }: Voice,
+  sampleRate: number,
+  job: OwnJob,
+): Promise<Message> {
   const asFiles = { ...VOICE_HEADER, format: "wav", sampleRateHz: sampleRate, bits: 16 } as const;
   const encoding = command === "header" ? VOICE_HEADER : asFiles;
   const { output, bytes, duration } = await job.run(encodeAudio, [clips, encoding]);
@@ -26,26 +29,32 @@ async function giveVoice(command: "header" | "clips", clips: ClipFile[], job: Ow
 }
 
 export default defineStatefulNode(spec, () => {
-  let loaded: { stamp: string; voice: Record<string, Buffer> } | undefined;
+  const cache = new VoiceCache();
   return {
-    async input(msg, { decimals, voiceDir, unitClip, wordGap, sampleRate }, job) {
-      const { clips, borrowed } = await voiceFiles(voiceDir);
-      if (msg.command === "header" || msg.command === "clips") return giveVoice(msg.command, clips, job);
+    async input(msg, settings, job) {
+      const { command } = msg;
+      const { sampleRate } = settings;
+      // The Uno player says digits only, and has no room for the other words.
+      const saysWords = command !== "header" && settings.sayAs !== "digits";
+      const voice = await cache.voice(settings, saysWords, job);
+      if (command === "header" || command === "clips") return giveVoice(command, voice, sampleRate, job);
 
-      const words = numberWords(msg.payload, decimals);
-      if (voiceDir !== undefined && unitClip !== undefined) {
-        if (!clips.some(({ name }) => name === safeName(unitClip))) {
-          throw badSetting(`${voiceDir} has no clip ${describe(unitClip)}. Add a WAV or MP3 file of that name.`);
+      const hasClip = (word: string): boolean => voice.clips.some(({ name }) => name === word);
+      const cardinal = saysWords ? { saysAnd: settings.sayAs === "words-and", hasClip } : undefined;
+      const words = numberWords(msg.payload, settings.decimals, cardinal);
+      const ownVoice = settings.voiceDir ?? settings.voiceFile;
+      if (ownVoice !== undefined && settings.unitClip !== undefined) {
+        const unit = wordOf(settings.unitClip, saysWords);
+        if (!hasClip(unit)) {
+          throw badSetting(`${ownVoice} has no clip ${describe(settings.unitClip)}. Record one of that name.`);
         }
-        words.push(safeName(unitClip));
+        words.push(unit);
       }
-      const stamp = clips.map((clip) => clip.stamp).join();
-      if (loaded?.stamp !== stamp) loaded = { stamp, voice: await job.run(loadVoice, [clips, sampleRate]) };
-      const { voice } = loaded;
-      const sounds = words.map((word) => voice[word]);
-      const { file, seconds } = joinWords(sounds, sampleRate, wordGap);
+      const sounds = await cache.sounds(voice, sampleRate, job);
+      const spoken = words.map((word) => sounds[word]);
+      const { file, seconds } = joinWords(spoken, sampleRate, settings.wordGap);
 
-      const lacking = borrowed.filter((word) => words.includes(word));
+      const lacking = voice.borrowed.filter((word) => words.includes(word));
       if (lacking.length > 0) job.status(`built-in voice for ${lacking.join(", ")}`, "warning");
       else job.status(words.join(" "));
       return { payload: file, sampleRate, duration: seconds, words };

@@ -1,7 +1,7 @@
 import { counted } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
 import { duration } from "../../src/runtime/settings/duration-fields";
-import { localPath, number, text } from "../../src/runtime/settings/fields";
+import { choice, localPath, number, text } from "../../src/runtime/settings/fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
@@ -10,21 +10,50 @@ export default describeNode({
   group: "audio",
   outputs: ["WAV"],
   settings: {
-    decimals: number({ label: "Decimals", min: 0, max: 15, integer: true, placeholder: "as many as it has" }),
+    sayAs: choice({
+      label: "Say 240 as",
+      icon: "comment-o",
+      options: { digits: "two four zero", words: "two hundred forty", "words-and": "two hundred and forty" },
+      default: "digits",
+      initial: "words",
+    }),
+    decimals: number({
+      label: "Decimals",
+      icon: "calculator",
+      min: 0,
+      max: 15,
+      integer: true,
+      placeholder: "as many as it has",
+    }),
     voiceDir: localPath({
       label: "Voice folder",
       placeholder: "the built-in voice",
-      hint: "Your own WAV or MP3 clips, named 0 to 9, point and minus.",
+      hint: "Your own clips, a file for each word: 0, 1, 2 … point, minus.",
+    }),
+    voiceFile: localPath({
+      label: "Voice take",
+      icon: "microphone",
+      placeholder: "none",
+      hint: "Or one recording of all the words, with labelled markers or with pauses.",
+    }),
+    voiceWords: text({
+      label: "Its words",
+      icon: "list-ol",
+      multiline: true,
+      placeholder: "its markers' labels, or else: 0 1 2 3 4 5 6 7 8 9 point minus",
+      when: ({ voiceFile }) => !isBlank(voiceFile),
     }),
     unitClip: text({
       label: "Then say",
+      icon: "balance-scale",
       placeholder: "nothing",
-      hint: "Another clip of that folder, such as grams.",
-      when: ({ voiceDir }) => !isBlank(voiceDir),
+      hint: "Another of your clips, such as grams.",
+      when: ({ voiceDir, voiceFile }) => !isBlank(voiceDir) || !isBlank(voiceFile),
     }),
     wordGap: duration({ label: "Between words", unit: "ms", default: 40, min: 0, max: 2000, advanced: true }),
     sampleRate: number({
       label: "Sample rate",
+      icon: "tachometer",
       unit: "Hz",
       default: 16_000,
       min: 2000,

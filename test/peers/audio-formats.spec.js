@@ -79,10 +79,65 @@ describe("reading audio", () => {
       assertClose(await interleaved(file), await ffmpegSamples(file), 2e-4, path.basename(file));
   });
 
+  it("gives ffmpeg's samples for FLAC and AIFF of each depth and layout", async () => {
+    const [two, six] = [tones(2), tones(6, 96_000)];
+    const files = [
+      await ffmpegMakes("a.flac", two),
+      await ffmpegMakes("b.flac", six, "-sample_fmt", "s32"),
+      await ffmpegMakes("c.flac", tones(1, 35_467), "-frame_size", 16),
+      await ffmpegMakes("d.oga", two, "-c:a", "flac"),
+      saved("piped.flac", await run("ffmpeg", ["-v", "error", "-i", two, "-f", "flac", "-"], { encoding: "buffer" })),
+    ];
+    for (const codec of ["s8", "u8", "s16be", "s16le", "s24be", "s32be", "f32be", "f64be", "alaw", "mulaw"]) {
+      files.push(await ffmpegMakes(`${codec}.aiff`, six, "-c:a", `pcm_${codec}`));
+    }
+    for (const file of files)
+      assertClose(await interleaved(file), await ffmpegSamples(file), 2e-7, path.basename(file));
+  });
+
+  it("gives ffmpeg's samples for Vorbis and Opus, in the channel order of WAV, with tags, video and gain", async () => {
+    const [two, six] = [tones(2, 48_000), tones(6, 48_000)];
+    const files = [
+      await ffmpegMakes("a.ogg", two, "-metadata", `comment=${"long ".repeat(20_000)}`),
+      await ffmpegMakes("b.ogg", six),
+      await ffmpegMakes("c.ogv", two, "-f", "lavfi", "-i", "color=s=16x16:d=1"),
+      await ffmpegMakes("d.opus", two, "-frame_duration", 60),
+      await ffmpegMakes("e.opus", six),
+      await ffmpegMakes("f.opus", two, "-output_ts_offset", 1000),
+    ];
+    files.push(await ffmpegMakes("g.opus", files[3], "-c", "copy", "-bsf:a", "opus_metadata=gain=-1536"));
+    for (const file of files) {
+      const [ours, theirs] = [await interleaved(file), await ffmpegSamples(file)];
+      const { channelCount } = audioInfo(fs.readFileSync(file));
+      assert.equal(ours.length, 50_001 * channelCount, file);
+      // ffmpeg's own Vorbis ends up to a block early or late.
+      const length = Math.min(ours.length, theirs.length);
+      assertClose(ours.subarray(0, length), theirs.subarray(0, length), 1e-3, path.basename(file));
+    }
+  });
+
+  it("reads M4A through ffmpeg, wherever its index is, and refuses one that is cut off", async () => {
+    const files = [
+      await ffmpegMakes("memo.m4a", tones(1)),
+      await ffmpegMakes("fast.m4a", tones(2, 96_000), "-movflags", "faststart"),
+      await ffmpegMakes("fragments.m4a", tones(2), "-movflags", "empty_moov", "-frag_duration", 300_000),
+      await ffmpegMakes("lossless.m4a", tones(2), "-c:a", "alac"),
+      await ffmpegMakes("four.m4a", tones(4), "-af", "channelmap=channel_layout=quad"),
+      await ffmpegMakes("film.mov", tones(1), "-f", "lavfi", "-i", "color=s=16x16:d=1", "-c:v", "mpeg4"),
+    ];
+    for (const file of files) assertClose(await interleaved(file), await ffmpegSamples(file), 0, path.basename(file));
+    for (const file of files.slice(0, 2)) {
+      await assert.rejects(readMono(fs.readFileSync(file).subarray(0, 5000)), {
+        code: "LAB_BAD_INPUT",
+        message: /cut off/,
+      });
+    }
+  });
+
   it("refuses what ffmpeg writes in other formats, by name", async () => {
     const source = saved("tone.wav", toneWav(440, 44100, 0.2));
-    const names = { ogg: "Ogg", opus: "Ogg", flac: "FLAC", m4a: "M4A", aac: "AAC", aiff: "AIFF", webm: "WebM" };
-    for (const [extension, name] of Object.entries({ ...names, wma: "WMA", au: "AU", caf: "CAF", w64: "Wave64" })) {
+    const names = { aac: "AAC", webm: "WebM", wma: "WMA", au: "AU", caf: "CAF", w64: "Wave64", spx: "Speex" };
+    for (const [extension, name] of Object.entries(names)) {
       const file = fs.readFileSync(await ffmpegMakes(`tone.${extension}`, source));
       assert.throws(() => audioInfo(file), new RegExp(`This is ${name}`));
     }
@@ -107,6 +162,22 @@ describe("lab-audio-encode beside sox and ffmpeg", () => {
     };
     for (const hz of [20, 500, 1500, 2200]) assertClose([await levelDb(hz)], [0], 0.01);
     for (const hz of [2600, 3000, 4000, 6400, 8820, 15_000, 22_000]) assert.ok((await levelDb(hz)) < -80, `${hz} Hz`);
+  });
+
+  it("splits espeak's digits, sent as a voice memo, into the clips that it makes of them one by one", async () => {
+    const words = ["zero", "six", "seven", "eight", "point"];
+    const spoken = await Promise.all(words.map(speech));
+    const pause = Array(8000).fill(0);
+    const take = (await Promise.all(spoken.map((file) => readMono(file)))).flatMap(({ samples }) => [
+      ...pause,
+      ...samples,
+    ]);
+    const memo = await ffmpegMakes("memo.m4a", saved("take.wav", writeWav(take, 22_050)));
+    const node = await startNode("lab-audio-encode", { trim: true });
+    const split = await node.one({ payload: fs.readFileSync(memo), splitAt: "silences", clipNames: words });
+    const single = await node.one({ payload: spoken });
+    const lengths = ({ clips }) => clips.map(({ duration }) => duration);
+    assertClose(lengths(split), lengths(single), 0.04);
   });
 
   it("gives sox's waveform, where both filters are flat", async () => {

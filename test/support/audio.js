@@ -6,13 +6,36 @@ const { sine } = require("./signals");
 
 const FIXTURES = path.join(__dirname, "..", "audio", "fixtures");
 
-/** `tone.mp3`, and each file of `wav-variants/`, holds 4,001 samples of 440 Hz at 8 kHz and amplitude 0.5. */
+/** Each `tone.*`, and each file of `wav-variants/`, holds 4,001 samples of 440 Hz at 8 kHz and amplitude 0.5. */
 function audioFixture(name) {
   return fs.readFileSync(path.join(FIXTURES, name));
 }
 
 function toneWav(frequencyHz, sampleRateHz, seconds, amplitude = 0.5, depth = "s16") {
   return writeWav(sine(frequencyHz, sampleRateHz, Math.round(seconds * sampleRateHz), amplitude), sampleRateHz, depth);
+}
+
+/** Samples at 8 kHz: tones of these lengths in seconds, with half a second of silence around each. */
+function takeOf(lengths) {
+  const pause = Array(4000).fill(0);
+  return [...pause, ...lengths.flatMap((seconds) => [...sine(1000, 8000, 8000 * seconds, 0.5), ...pause])];
+}
+
+/** A WAV file with markers `{at, length, label}`, in samples, and INFO tags. A length precedes its label, as from Reaper. */
+function withMarkers(wav, markers, tags = {}) {
+  const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+  const chunk = (name, ...parts) => {
+    const body = Buffer.concat(parts.map((part) => Buffer.from(part)));
+    return Buffer.concat([Buffer.from(name), words(body.length), body, Buffer.alloc(body.length % 2)]);
+  };
+  const points = markers.flatMap(({ at }, id) => [words(id + 1, at), "data", words(0, 0, at)]);
+  const notes = markers.flatMap(({ length, label }, id) => [
+    length ? chunk("ltxt", words(id + 1, length), "rgn ", words(0, 0)) : "",
+    label ? chunk("labl", words(id + 1), label, "\0") : "",
+  ]);
+  const info = Object.entries(tags).map(([name, text]) => chunk(name, text, "\0"));
+  const added = [chunk("cue ", words(markers.length), ...points), chunk("LIST", "adtl", ...notes)];
+  return chunk("RIFF", wav.subarray(8), ...added, chunk("LIST", "INFO", ...info));
 }
 
 /** The middle half of a signal, which its ends do not reach through a filter. */
@@ -30,4 +53,4 @@ function headerArrays(header) {
   return Object.fromEntries(Array.from(arrays, ([, name, values]) => [name, values.split(",").map(Number)]));
 }
 
-module.exports = { FIXTURES, audioFixture, decibels, headerArrays, middle, toneWav };
+module.exports = { FIXTURES, audioFixture, decibels, headerArrays, middle, takeOf, toneWav, withMarkers };

@@ -1,7 +1,9 @@
+import type { Stats } from "node:fs";
 import fs from "node:fs/promises";
 import path from "node:path";
 import { LabError, messageOf, overLimit } from "../../base/errors";
 import { counted, formatBytes } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { AUDIO_EXTENSION } from "./clip-names";
 
 const MAX_CLIPS = 1000;
@@ -24,6 +26,18 @@ function unreadable(place: string): (error: unknown) => never {
   };
 }
 
+function stampOf(file: string, { size, mtimeMs }: Stats): string {
+  return `${file} ${size} ${mtimeMs}`;
+}
+
+/** Changes when the file does, or when it comes or goes. */
+export async function fileStamp(file: string): Promise<string> {
+  return fs.stat(file).then(
+    (stats) => stampOf(file, stats),
+    () => file,
+  );
+}
+
 /** The audio files of a folder, with 2 before 10. Hidden files, such as the `._` twins that macOS leaves, are left out. */
 export async function listClips(folder: string): Promise<ClipFile[]> {
   const names = (await fs.readdir(folder).catch(unreadable(folder)))
@@ -34,13 +48,17 @@ export async function listClips(folder: string): Promise<ClipFile[]> {
   for (const name of names) {
     const file = path.join(folder, name);
     const stats = await fs.stat(file).catch(unreadable(file));
-    if (stats.size > MAX_FILE_BYTES) throw overLimit(`${file} is over ${formatBytes(MAX_FILE_BYTES)}. Split it.`);
-    if (stats.isFile()) clips.push({ name, file, stamp: `${file} ${stats.size} ${stats.mtimeMs}` });
+    if (stats.isFile()) clips.push({ name, file, stamp: stampOf(file, stats) });
   }
-  if (clips.length === 0) throw new LabError("LAB_FILE", `${folder} holds no WAV or MP3 file. Check the path.`);
+  if (clips.length === 0) {
+    throw new LabError("LAB_FILE", `${folder} holds no WAV or MP3 file, nor other audio. Check the path.`);
+  }
   return clips;
 }
 
-export function readClip(file: string): Promise<Buffer> {
+export async function readClip(file: string): Promise<Buffer> {
+  const { size } = await fs.stat(file).catch(unreadable(file));
+  if (size > MAX_FILE_BYTES) throw overLimit(`${file} is over ${formatBytes(MAX_FILE_BYTES)}. Split it.`);
+  requireMemory(size, `The file ${file}`, "Split it.");
   return fs.readFile(file).catch(unreadable(file));
 }

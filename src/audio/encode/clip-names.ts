@@ -1,13 +1,22 @@
 /** What a folder's audio files end in. The formats that the reader refuses are here too, so that it can say so. */
-export const AUDIO_EXTENSION = /\.(wav|wave|mp3|mp2|ogg|oga|opus|flac|m4a|aac|aiff?|wma)$/i;
+export const AUDIO_EXTENSION = /\.(wav|wave|mp3|mp2|ogg|oga|opus|flac|m4a|m4b|3gp|aac|aif[fc]?|wma)$/i;
 
 const MAX_LENGTH = 32;
 
+/** The name of an audio file, without its folder and its ending. */
+export function withoutExtension(name: string): string {
+  return name.slice(Math.max(name.lastIndexOf("/"), name.lastIndexOf("\\")) + 1).replace(AUDIO_EXTENSION, "");
+}
+
+/** Names with commas or line breaks between them or, where there are neither, spaces. */
+export function nameList(text: string): string[] {
+  const names = text.trim().split(/[,;\n]/.test(text.trim()) ? /[,;\n]/ : /\s+/);
+  return names.map((name) => name.trim()).filter(Boolean);
+}
+
 /** A name or a file's path as lower-case letters, digits and single underscores. */
 export function safeName(name: string): string {
-  const words = name
-    .slice(Math.max(name.lastIndexOf("/"), name.lastIndexOf("\\")) + 1)
-    .replace(AUDIO_EXTENSION, "")
+  const words = withoutExtension(name)
     .normalize("NFKD")
     .toLowerCase()
     .replace(/\p{Mark}/gu, "")

@@ -1,6 +1,7 @@
 // Everything between a recording and the quantiser: cut, trim, change of rate and speed, high-pass and fade.
 import { badInput, badSetting, overLimit } from "../../base/errors";
 import { counted, formatNumber } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { butterworth } from "../../signal/filter/butterworth";
 import { convertedLength, RateConverter } from "../../signal/resample/rate-converter";
 import { SectionFilter } from "../../signal/filter/sections";
@@ -9,6 +10,8 @@ import { monoOf, type AudioSource } from "../formats/source";
 
 /** 400 MB while it is worked on: 37 minutes at 44.1 kHz. */
 export const MAX_SAMPLES = 100_000_000;
+/** As a float, then packed, then joined with the other clips. */
+const BYTES_A_SAMPLE = 8;
 const HIGH_PASS_ORDER = 4;
 
 export interface Shaping {
@@ -83,6 +86,11 @@ export async function shapeClip(
   if (longest > room) {
     throw overLimit(`The result would have over ${counted(MAX_SAMPLES, "sample")}. Lower the rate, or cut a part out.`);
   }
+  requireMemory(
+    BYTES_A_SAMPLE * longest,
+    `A clip of ${counted(longest, "sample")}`,
+    "Lower the rate, or cut a part out.",
+  );
 
   const converter = new RateConverter(playedHz, sampleRateHz);
   const silence = shaping.trimDb === undefined ? undefined : new SilenceFinder(source.sampleRateHz, shaping.trimDb);

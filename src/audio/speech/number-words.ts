@@ -1,8 +1,8 @@
 import { badInput, describe, overLimit } from "../../base/errors";
 import { readText } from "../../base/text";
 import { isBytes } from "../../base/values";
+import { type CardinalStyle, cardinalWords, DIGIT_WORDS, MAX_CARDINAL_DIGITS } from "./cardinal-words";
 
-export const DIGIT_WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
 export const NUMBER_WORDS = [...DIGIT_WORDS, "point", "minus"];
 
 /** Half a minute of speech. */
@@ -36,10 +36,10 @@ function decimalText(value: number | string, decimals: number | undefined): stri
 }
 
 /**
- * The words for a number, digit by digit. Without `decimals`, text is spoken as written, so "007" and "1.50" keep
- * their zeros.
+ * The words for a number, digit by digit or, with `cardinal`, as a whole number and then its decimals. Without
+ * `decimals`, text is spoken as written, so "1.50" keeps its zero.
  */
-export function numberWords(payload: unknown, decimals?: number): string[] {
+export function numberWords(payload: unknown, decimals?: number, cardinal?: CardinalStyle): string[] {
   const text = decimalText(readNumber(payload), decimals)
     .replace(/^-(?=[0.]*$)/, "")
     .replace(/^(-?)\./, (_, sign: string) => `${sign}0.`)
@@ -47,5 +47,12 @@ export function numberWords(payload: unknown, decimals?: number): string[] {
   if (text.length > MAX_WORDS || text.includes("∞")) {
     throw overLimit(`The number takes more than ${MAX_WORDS} words to say. Round it, or use a larger unit.`);
   }
-  return Array.from(text, (sign) => (sign === "-" ? "minus" : sign === "." ? "point" : DIGIT_WORDS[Number(sign)]));
+  const spell = (signs: string): string[] =>
+    Array.from(signs, (sign) => (sign === "-" ? "minus" : sign === "." ? "point" : DIGIT_WORDS[Number(sign)]));
+  if (!cardinal) return spell(text);
+  const [, minus, whole, fraction] = /^(-?)0*(\d+)(.*)$/.exec(text) ?? [];
+  if (whole.length > MAX_CARDINAL_DIGITS) {
+    throw overLimit("Words reach up to 999 trillion. Say the number digit by digit, or use a larger unit.");
+  }
+  return [...spell(minus), ...cardinalWords(whole, cardinal), ...spell(fraction)];
 }

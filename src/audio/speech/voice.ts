@@ -1,10 +1,12 @@
 // The clips from which numbers are spoken. scripts/make-voice.ts makes the built-in ones.
 import path from "node:path";
 import { LabError, overLimit } from "../../base/errors";
-import { type ClipFile, listClips } from "../encode/clip-folder";
 import { safeName } from "../encode/clip-names";
 import { encodeAudio, type ClipEncoding } from "../encode/clips";
-import { DIGIT_WORDS, NUMBER_WORDS } from "./number-words";
+import { naming, openRecording, type Recording } from "../encode/recording";
+import { markersOf, splitRecording } from "../encode/split";
+import { CARDINAL_WORDS, wordOfNumeral } from "./cardinal-words";
+import { NUMBER_WORDS } from "./number-words";
 import { FORMAT_TAGS } from "../formats/wav-chunks";
 import { emptyWav } from "../formats/wav-writer";
 
@@ -12,47 +14,77 @@ const BUILT_IN_FOLDER = path.join(__dirname, "words");
 /** Words are joined on the main thread, which this keeps brief. */
 const MAX_WORD_SECONDS = 5;
 
+/** The gap inside a word such as "six" is shorter than this pause. */
+const TAKE_SPLITTING = { pauseSeconds: 0.25, silenceDb: -40 };
+/** Labels that no clip could be named by. */
+const SIGN_WORDS = new Map([
+  [".", "point"],
+  [",", "point"],
+  ["-", "minus"],
+]);
+
 /** Makes words recorded one by one sound alike, and follow each other closely. */
 export const WORD_SHAPING = { trimDb: -40, highPassHz: 150, fadeMs: 5, normalize: true };
 
 /** A header of these settings fits an Uno beside its player. */
 export const VOICE_HEADER: ClipEncoding = { ...WORD_SHAPING, format: "c-header", sampleRateHz: 5000, bits: 8 };
 
-export interface VoiceFiles {
+export type VoiceClip = Recording & {
+  /** Where it is from, for messages. */
+  origin: string;
+};
+
+export interface Voice {
   /** Named by their words: the number words in order, then any others. */
-  clips: ClipFile[];
-  /** The number words that the user's folder lacks, and the built-in voice says. */
+  clips: VoiceClip[];
+  /** The words that the user's clips lack, and the built-in voice says. */
   borrowed: string[];
 }
 
-function wordOf(fileName: string): string {
-  const name = safeName(fileName);
-  return /^\d$/.test(name) ? DIGIT_WORDS[Number(name)] : name;
+/** The name of the clip for a word or a numeral. Said digit by digit, 10 is no word of the voice, and keeps its name. */
+export function wordOf(clipName: string, saysWords: boolean): string {
+  const name = safeName(clipName);
+  return (saysWords || name.length === 1 ? wordOfNumeral(name) : undefined) ?? name;
 }
 
-/** The clips of a folder, completed from the built-in voice. A digit's file is called 7.wav or seven.mp3. */
-export async function voiceFiles(folder?: string): Promise<VoiceFiles> {
-  const own = new Map<string, ClipFile>();
-  for (const clip of folder === undefined ? [] : await listClips(folder)) {
-    const name = wordOf(clip.name);
+/** The words of one take: by its markers or its label track, or else between its pauses. */
+export async function wordsOfTake(file: string, names: string[] | undefined): Promise<VoiceClip[]> {
+  const recording = { name: file, file };
+  const opened = await openRecording(recording);
+  const markers = await markersOf(recording, opened);
+  const isLabelled = markers.some(({ label }) => label);
+  const splitting = { ...TAKE_SPLITTING, names: names ?? (isLabelled ? undefined : NUMBER_WORDS) };
+  const parts = await splitRecording(file, opened, markers, splitting).catch(naming(path.basename(file)));
+  return parts.map(({ name, audio, raw, startSeconds }) => {
+    const origin = `${file} at ${startSeconds.toFixed(1)} s`;
+    return { name: SIGN_WORDS.get(name) ?? name, audio: audio.slice(), raw, origin };
+  });
+}
+
+/** The user's clips, completed from the built-in voice. A digit's clip is called 7 or seven. */
+export function completeVoice(ownClips: VoiceClip[], saysWords: boolean): Voice {
+  const own = new Map<string, VoiceClip>();
+  for (const clip of ownClips) {
+    const name = wordOf(clip.name, saysWords);
     const twin = own.get(name);
-    if (twin) throw new LabError("LAB_FILE", `${twin.file} and ${clip.file} both stand for "${name}". Remove one.`);
+    if (twin) throw new LabError("LAB_FILE", `${twin.origin} and ${clip.origin} both stand for "${name}". Remove one.`);
     own.set(name, { ...clip, name });
   }
-  const builtIn = NUMBER_WORDS.map((name) => ({ name, file: path.join(BUILT_IN_FOLDER, `${name}.wav`), stamp: name }));
+  const words = saysWords ? [...NUMBER_WORDS, ...CARDINAL_WORDS] : NUMBER_WORDS;
+  const builtIn = words.map((name) => ({ name, file: path.join(BUILT_IN_FOLDER, `${name}.wav`), origin: name }));
   return {
-    clips: [...new Map([...builtIn, ...own.values()].map((clip) => [clip.name, clip])).values()],
-    borrowed: folder === undefined ? [] : NUMBER_WORDS.filter((word) => !own.has(word)),
+    clips: [...new Map<string, VoiceClip>([...builtIn, ...own.values()].map((clip) => [clip.name, clip])).values()],
+    borrowed: own.size === 0 ? [] : words.filter((word) => !own.has(word)),
   };
 }
 
 /** 16-bit PCM for each word. */
-export async function loadVoice(clips: ClipFile[], sampleRateHz: number): Promise<Record<string, Buffer>> {
+export async function loadVoice(clips: Recording[], sampleRateHz: number): Promise<Record<string, Buffer>> {
   const encoded = await encodeAudio(clips, { ...WORD_SHAPING, format: "raw", sampleRateHz, bits: 16 });
   const tooLong = encoded.clips.find(({ duration }) => duration > MAX_WORD_SECONDS);
   if (tooLong) {
     throw overLimit(
-      `The clip "${tooLong.name}" lasts over ${MAX_WORD_SECONDS} s. Keep only single words in the folder.`,
+      `The clip "${tooLong.name}" lasts over ${MAX_WORD_SECONDS} s. Keep only single words in the folder. A take of several goes in "Voice take".`,
     );
   }
   const all = encoded.output as Buffer;

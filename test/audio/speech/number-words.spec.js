@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { DIGIT_WORDS, numberWords } = require("../../../dist/src/audio/speech/number-words");
+const { DIGIT_WORDS } = require("../../../dist/src/audio/speech/cardinal-words");
+const { numberWords } = require("../../../dist/src/audio/speech/number-words");
 
 describe("the words for a number", () => {
   const cases = [
@@ -21,6 +22,19 @@ describe("the words for a number", () => {
   for (const [value, decimals, words] of cases) {
     it(`are "${words}" for ${String(value).trim()}`, () => assert.equal(numberWords(value, decimals).join(" "), words));
   }
+
+  const inWords = (value, saysAnd = false) =>
+    numberWords(value, undefined, { saysAnd, hasClip: () => false }).join(" ");
+
+  it("say whole numbers as English does, and decimals digit by digit", () => {
+    assert.equal(inWords(240), "two hundred forty");
+    assert.equal(inWords("-0013.50"), "minus thirteen point five zero");
+    assert.equal(inWords(0.05), "zero point zero five");
+    assert.equal(inWords(7_000_021_000), "seven billion twenty one thousand");
+    assert.equal(inWords(101_005, true), "one hundred and one thousand and five");
+    assert.equal(inWords(2_040_300, true), "two million forty thousand three hundred");
+    assert.throws(() => inWords(1e15), { code: "LAB_LIMIT" });
+  });
 
   it("spell every safe integer", () => {
     const spelt = (words) => words.map((word) => (word === "minus" ? "-" : DIGIT_WORDS.indexOf(word))).join("");

@@ -3,7 +3,7 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { readMono } = require("../../../dist/src/audio/formats/reader");
 const { writeWav, writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
-const { audioFixture, headerArrays, middle, toneWav } = require("../../support/audio");
+const { audioFixture, headerArrays, middle, takeOf, toneWav, withMarkers } = require("../../support/audio");
 const { tempDir } = require("../../support/cleanup");
 const { deploy, startNode } = require("../../support/flow");
 const { example } = require("../../support/project");
@@ -94,11 +94,34 @@ describe("lab-audio-encode", () => {
     await node.statusShows(/2 samples clipped/);
   });
 
+  it("splits a take into named clips, and leaves a file with no markers whole among several", async () => {
+    const node = await start({ format: "wav" });
+    const namesOf = async (msg) => Object.keys((await node.one(msg)).payload);
+    const take = writeWav(takeOf([0.2, 0.3]), 8000);
+    // Long enough to be read in pieces.
+    const long = withMarkers(toneWav(100, 44_100, 50), [{ at: 9, length: 4410, label: "beep" }]);
+    assert.deepEqual(await namesOf({ payload: { long, take }, splitAt: "markers" }), ["beep", "take"]);
+    await node.refuses(
+      { payload: [take, take], splitAt: "silences", clipNames: "a b" },
+      "LAB_BAD_SETTING",
+      /one recording/,
+    );
+    assert.deepEqual(await namesOf({ payload: take, splitAt: "silences", clipNames: "yes, try again" }), [
+      "yes",
+      "try_again",
+    ]);
+    await node.statusShows(/^2 clips, /);
+  });
+
   it("names the cause of each refusal", async () => {
     const node = await start();
     const flac = Buffer.from("fLaC\0\0\0\x22");
-    await node.refuses({ payload: flac }, "LAB_BAD_INPUT", /^This is FLAC/);
-    await node.refuses({ payload: { good: TONE, "bad.flac": flac } }, "LAB_BAD_INPUT", /^bad.flac: This is FLAC/);
+    await node.refuses({ payload: Buffer.from("#!AMR\n") }, "LAB_BAD_INPUT", /^This is AMR/);
+    await node.refuses(
+      { payload: { good: TONE, "bad.flac": flac } },
+      "LAB_BAD_INPUT",
+      /^bad.flac: The FLAC file is cut off/,
+    );
     await node.refuses({ payload: { good: TONE, bad: 7 } }, "LAB_BAD_INPUT", /"bad", but got 7/);
     await node.refuses({ payload: TONE, highPass: 2500 }, "LAB_BAD_SETTING", /below half the sample rate/);
     await node.refuses({ payload: TONE, cutFrom: 2, cutTo: 1 }, "LAB_BAD_SETTING", /not after its start/);
@@ -109,7 +132,7 @@ describe("lab-audio-encode", () => {
     await node.refuses({ payload: Array(1001).fill(TONE) }, "LAB_LIMIT", /1,001 clips/);
     await node.refuses({ clipDir: path.join(tempDir(), "none") }, "LAB_FILE", /Cannot read .*none/);
     await node.refuses({ clipDir: tempDir() }, "LAB_FILE", /holds no WAV or MP3/);
-    await node.refuses({ clipDir: folderOf({ "a.flac": flac }) }, "LAB_BAD_INPUT", /^a.flac: This is FLAC/);
+    await node.refuses({ clipDir: folderOf({ "a.flac": flac }) }, "LAB_BAD_INPUT", /^a.flac: The FLAC file is cut off/);
   });
 
   it('runs the example "MP3 folder to one header"', async () => {

@@ -3,7 +3,8 @@ const fs = require("node:fs");
 const path = require("node:path");
 const { NUMBER_WORDS } = require("../../../dist/src/audio/speech/number-words");
 const { readMono } = require("../../../dist/src/audio/formats/reader");
-const { audioFixture, headerArrays, toneWav } = require("../../support/audio");
+const { writeWav } = require("../../../dist/src/audio/formats/wav-writer");
+const { audioFixture, headerArrays, takeOf, toneWav, withMarkers } = require("../../support/audio");
 const { tempDir } = require("../../support/cleanup");
 const { deploy, startNode } = require("../../support/flow");
 const { example } = require("../../support/project");
@@ -57,6 +58,29 @@ describe("lab-speak-number", () => {
     await node.refuses({ payload: 1 }, "LAB_LIMIT", /"three" lasts over 5 s/);
     save("one.wav", "");
     await node.refuses({ payload: 1 }, "LAB_FILE", /both stand for "one"/);
+  });
+
+  it("says words with one take's clips, split at its pauses or its markers, beside a folder's", async () => {
+    const voiceDir = tempDir();
+    const voiceFile = path.join(voiceDir, "take.wav");
+    const take = writeWav(takeOf([0.1, 0.2, 0.4]), 8000);
+    fs.writeFileSync(voiceFile, take);
+    fs.writeFileSync(path.join(voiceDir, "21.wav"), toneWav(500, 8000, 0.8));
+    const node = await start({ voiceDir, voiceFile, sayAs: "words", wordGap: 0 });
+    await node.refuses({ payload: 240 }, "LAB_BAD_INPUT", /take.wav: The recording has 3 sounds.*12 names/);
+    const said = async (msg) => {
+      const { words, duration } = await node.one(msg);
+      return `${words.join(" ")} ${duration.toFixed(2)}`;
+    };
+    // A trimmed word keeps 10 ms of silence at each end.
+    assert.equal(await said({ payload: 240, voiceWords: "2 100 40" }), "two hundred forty 0.76");
+    assert.equal(await said({ payload: 221, voiceWords: "2 100 40" }), "two hundred 21 1.14");
+
+    const markers = ["-", "Forty", "2"].map((label, at) => ({ at: [3200, 8000, 12_000][at], label }));
+    fs.writeFileSync(voiceFile, withMarkers(take, markers));
+    assert.equal(await said({ payload: -40 }), "minus forty 0.34");
+    await node.one({ payload: 2012 });
+    await node.statusShows(/^built-in voice for twelve, thousand$/);
   });
 
   it('runs the example "Talking scale"', async () => {
