@@ -10,7 +10,7 @@ const LAYERS = {
   audio: ["signal"],
   radio: ["audio", "signal"],
   payload: ["audio", "signal"],
-  device: [],
+  device: ["signal"],
   log: ["payload", "signal"],
   ftp: [],
   web: [],

@@ -2,10 +2,15 @@
 import { badInput, describe, type LabError, overLimit } from "../../src/base/errors";
 import { formatBytes } from "../../src/base/format";
 import { inSlices } from "../../src/base/pace";
+import { parseJson } from "../../src/base/store";
 import { readText } from "../../src/base/text";
-import { isBlank, isBytes, type MaybePromise } from "../../src/base/values";
-import type { Decoded } from "../../src/device/hx71x/decoder";
+import { isBlank, isBytes, isRecord, type MaybePromise } from "../../src/base/values";
+import type { Decoded, LineDecoder } from "../../src/device/hx71x/decoder";
 import type { Instrument, InstrumentListener } from "../../src/device/hx71x/instrument";
+import { printedFields } from "../../src/device/hx71x/sketch/fields";
+import { celsiusOf, isTemperature } from "../../src/device/hx71x/sketch/labels";
+import { isPlausibleTemperature } from "../../src/device/hx71x/thermometer";
+import { physicalUnit } from "../../src/device/hx71x/units";
 import { LineSplitter, splitLines } from "../../src/device/serial/lines";
 import type { Message } from "../../src/runtime/node/context";
 import type { Job } from "../../src/runtime/node/job";
@@ -14,10 +19,64 @@ import { EVENTS, readingMessage, showEvent, showReading } from "./outputs";
 const MAX_PAYLOAD_BYTES = 4e6;
 const CHARACTERS_A_SLICE = 1024;
 
+const MAX_JSON_CHARACTERS = 16_384;
+
+/** The lines of one topic, and the instrument that they feed. */
+export interface LineSource {
+  instrument: Instrument;
+  decoder: LineDecoder;
+  splitter?: LineSplitter;
+}
+
+/** An object as one line of JSON, so that it reads the same whether or not `mqtt in` has parsed it. */
+function jsonLine(object: Record<string, unknown>): string {
+  let line: string;
+  try {
+    line = JSON.stringify(object);
+  } catch {
+    throw badInput("Expected an object of plain values, such as JSON gives, but this one cannot be written as JSON.");
+  }
+  if (line.length > MAX_JSON_CHARACTERS)
+    throw overLimit(
+      `An object holds at most ${formatBytes(MAX_JSON_CHARACTERS)} of JSON. Send the sensor's part alone.`,
+    );
+  return line;
+}
+
+/** The payload as one line, where it is an object, or JSON that is too long for a line or spread over several. */
+function wholeJson(payload: unknown): string | undefined {
+  if (isRecord(payload)) {
+    const line = jsonLine(payload);
+    if (printedFields(line).length > 0) return line;
+    throw badInput(`Expected a sensor's reading, but got an object with no number in it: ${describe(line)}.`);
+  }
+  if (typeof payload !== "string" || !payload.startsWith("{") || payload.length > MAX_JSON_CHARACTERS) return undefined;
+  const parsed =
+    payload.length > CHARACTERS_A_SLICE || payload.trimEnd().includes("\n") ? parseJson(payload) : undefined;
+  return isRecord(parsed) ? jsonLine(parsed) : undefined;
+}
+
+function celsiusIn(given: unknown): number | undefined {
+  if (typeof given === "number") return given;
+  const text = isRecord(given) ? jsonLine(given) : typeof given === "string" || isBytes(given) ? readText(given) : "";
+  const fields = text.length > MAX_JSON_CHARACTERS ? [] : printedFields(text.trim());
+  const found = fields.length > 1 ? fields.filter(isTemperature) : fields;
+  return found.length === 1 ? celsiusOf(found[0]) : undefined;
+}
+
+/** In °C, from a number, from text such as "70.2 °F", or from JSON that holds one temperature. */
+export function temperatureOf(given: unknown): number {
+  const celsius = celsiusIn(given);
+  if (celsius !== undefined && isPlausibleTemperature(celsius)) return celsius;
+  throw badInput(`Expected one temperature, from −60 to 125 °C, but got ${describe(given)}. Check the thermometer.`);
+}
+
 function contentOf({ payload }: Message): string | Uint8Array {
   if (typeof payload === "number" && Number.isFinite(payload)) return `${payload}\n`;
   if (typeof payload !== "string" && !isBytes(payload)) {
-    throw badInput(`Expected a sensor's lines, as text, a Buffer or a number, but got ${describe(payload)}.`);
+    throw badInput(
+      `Expected a sensor's lines, as text, a Buffer, a number or an object, but got ${describe(payload)}.`,
+    );
   }
   if (payload.length <= MAX_PAYLOAD_BYTES) return payload;
   throw overLimit(`A message holds at most ${formatBytes(MAX_PAYLOAD_BYTES)} of lines. Send one line a message.`);
@@ -45,15 +104,23 @@ function arrivalOf({ timestamp }: Message): number {
   throw badInput(`msg.timestamp must be ms since the epoch, an ISO time or a Date, not ${describe(timestamp)}.`);
 }
 
-/** Sends the readings in a message. A line that cannot be read fails the message, once the others have been sent. */
+/**
+ * Sends the readings in a message. A line that cannot be read fails the message, once the others have been sent.
+ * @param marks further properties for each reading.
+ */
 export function readPayload(
   msg: Message,
-  instrument: Instrument,
-  splitter: LineSplitter | undefined,
+  { instrument, decoder, splitter }: LineSource,
   job: Job,
+  marks?: Message,
 ): MaybePromise<Message | undefined> {
   const arrivalMs = arrivalOf(msg);
-  const content = contentOf(msg);
+  const json = splitter && !isRecord(msg.payload) ? undefined : wholeJson(msg.payload);
+  const content = json ?? contentOf(msg);
+  const unit = typeof msg.unit === "string" ? physicalUnit(msg.unit) : undefined;
+  const decode = (lines: string[]): Decoded[] => decoder.decode(lines, arrivalMs, unit);
+  // A bad temperature costs no reading. The instrument tells when it has had none for long.
+  if (!isBlank(msg.temperature)) instrument.thermometer.set(celsiusIn(msg.temperature) ?? NaN);
   // The last reading leaves on the message itself, which spares the usual single line a copy.
   let last: Message | undefined;
   let failure: LabError | undefined;
@@ -64,11 +131,12 @@ export function readPayload(
   const listener: InstrumentListener = {
     onReading(reading) {
       flush();
-      showReading(job.node, reading);
-      last = readingMessage(reading);
+      showReading(job.node, reading, instrument.field);
+      last = Object.assign(readingMessage(reading), marks);
     },
     onEvent(event) {
       flush();
+      if (event.event === "text" && !instrument.latest) job.status(`no reading in: ${event.message}`, "waiting");
       showEvent(job.node, event);
       job.send({ payload: event }, EVENTS);
     },
@@ -79,14 +147,15 @@ export function readPayload(
     flush();
     throw failure;
   };
-  if (content.length <= CHARACTERS_A_SLICE) {
-    instrument.read(splitter?.push(content) ?? splitLines(readText(content)), arrivalMs, listener);
+  if (json !== undefined || content.length <= CHARACTERS_A_SLICE) {
+    const lines = json === undefined ? (splitter?.push(content) ?? splitLines(readText(content))) : [json];
+    instrument.take(decode(lines), listener);
     return finish();
   }
   return readLong(
     splitter ? content : `${readText(content)}\n`,
     splitter ?? new LineSplitter(),
-    (lines) => instrument.decoder.decode(lines, arrivalMs),
+    decode,
     (items) => instrument.take(items, listener),
     job.signal,
   ).then(finish);

@@ -1,6 +1,6 @@
 // Lines a second through lab-hx710, its memory over ten million lines, and how well it removes glitches.
 const { setImmediate } = require("node:timers/promises");
-const { SpikeFilter } = require("../../dist/src/device/hx71x/filters");
+const { SpikeFilter } = require("../../dist/src/device/hx71x/spikes");
 const { reportLine } = require("../../dist/src/device/hx71x/protocol");
 const { simulatedPressure } = require("../../dist/src/device/hx71x/simulator");
 const { plugDevice } = require("../peers/support/pty");

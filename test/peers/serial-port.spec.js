@@ -138,7 +138,7 @@ describe("lab-hx710 on a serial port", () => {
     fs.writeFileSync(locked, "", { mode: 0 });
     // Root may open anything, so the child gives that up once its modules are loaded.
     const script = `require("serialport");
-      const { openPort } = require("./dist/src/device/serial-port");
+      const { openPort } = require("./dist/src/device/serial/port");
       if (process.getuid() === 0) process.setuid("nobody");
       openPort({ path: process.argv[1], baudRate: 9600 }).catch((error) => console.log(error.code, error.message));`;
     assert.match(await run(process.execPath, ["-e", script, locked], { cwd: ROOT }), /^LAB_PORT_PERMISSION .*dialout/);

@@ -1,5 +1,7 @@
 // Streams and stand-ins for the tests of the HX710 reader.
+const { randomUUID } = require("node:crypto");
 const { gaussian, seededRandom } = require("../../dist/src/base/random");
+const { startNode } = require("./flow");
 
 /** `{truth, counts, isGlitch}` for each sample: noise on a signal, with a share replaced by numbers of the form 2ⁿ−1. */
 function glitchyStream({ seed, length, signal, noise = 40, share = 0.05 }) {
@@ -18,7 +20,7 @@ function eventsOf(node, name) {
   return node.outputs[1].map(({ payload }) => payload).filter(({ event }) => !name || event === name);
 }
 
-/** A device for a SerialLink's `simulator`. `failure` makes opening fail; `say` and `unplug` act on the open one. */
+/** A device for a SerialLink's `connect`. `failure` makes opening fail; `say` and `unplug` act on the open one. */
 function fakeDevice() {
   const device = {
     opens: 0,
@@ -35,4 +37,22 @@ function fakeDevice() {
   return device;
 }
 
-module.exports = { eventsOf, fakeDevice, glitchyStream };
+/** A new id each time, because a calibration outlives its node. */
+const startSensor = (settings, others) => startNode("lab-hx710", { id: randomUUID(), ...settings }, others);
+
+const values = async (node, payload, rest) => (await node.send({ payload, ...rest })).map((msg) => msg.payload);
+
+/** Holds a load for long enough to settle, and gives the last reading. */
+const hold = async (node, line, rest) => (await node.send({ payload: `${line}\n`.repeat(20), ...rest })).at(-1);
+
+/** A node that reads 0 at 1000 counts, and `load` at 201,000. */
+async function calibrated(settings, load = "500 g") {
+  const node = await startSensor(settings);
+  await hold(node, 1000);
+  await node.send({ command: "tare" });
+  await hold(node, 201_000);
+  await node.send({ command: "calibrate", payload: load });
+  return node;
+}
+
+module.exports = { calibrated, eventsOf, fakeDevice, glitchyStream, hold, startSensor, values };

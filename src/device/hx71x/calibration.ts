@@ -1,12 +1,18 @@
 // From counts to a quantity: by measured points, by a sensor's nominal figures, or as the bridge's voltage.
-import { LabError, overLimit } from "../../base/errors";
+import { badInput, LabError, overLimit } from "../../base/errors";
 import { formatNumber } from "../../base/format";
 import { type Input, millivoltsPerVolt } from "./chip";
+import type { Compensation, TimedTemperature } from "./temperature";
 import { unitFactor } from "./units";
 
-const MAX_POINTS = 100;
+export const MAX_POINTS = 100;
 /** 75 mV at 5 V over 40 kPa: the middle of what is quoted for these sensors, which differ by a third either way. */
 const MPS20N0040D_KPA_PER_MV_PER_V = 40 / (75 / 5);
+
+/** A correction of a printed weight is within this factor of 1. No cell gives as few as this many counts a gram. */
+const MAX_CORRECTION = 5;
+/** Counts, other than by chance, are larger than this. Printed weights are smaller. */
+const LEAST_COUNTS = 10_000;
 
 export interface CalibrationPoint {
   raw: number;
@@ -20,6 +26,13 @@ export interface Calibration {
   points: CalibrationPoint[];
   /** The counts that read as zero. */
   tare?: number;
+  /** What `raw` and `tare` are in: "counts", or the unit that a sketch printed. Undefined where that was not recorded. */
+  rawUnit?: string;
+  /** The air's temperature at the last tare. */
+  tareTemperature?: TimedTemperature;
+  compensation?: Compensation;
+  /** What each cell of a platform is multiplied by. */
+  gains?: number[];
 }
 
 export const UNCALIBRATED: Calibration = { points: [] };
@@ -39,6 +52,8 @@ export interface Scale {
   /** Undefined while the values are still counts. */
   unit?: string;
   basis: "counts" | "nominal" | "calibrated";
+  /** Why the numbers that come in cannot go through it. */
+  problem?: LabError;
 }
 
 function refusal(message: string): LabError {
@@ -119,8 +134,46 @@ export function linearityError({ points }: Calibration): number | undefined {
   return Math.max(...points.map(({ raw, value }) => Math.abs(line(raw) - value)));
 }
 
-function untaredScale({ points, unit }: Calibration, { gain }: Input, settings: ScaleSettings): Scale {
-  const counts: Scale = { convert: (raw) => raw, basis: "counts" };
+/** Whether a calibration was made on numbers in this unit. Where it does not say, its size does. */
+function isMadeOn(printedUnit: string | undefined, { rawUnit, points, unit = "", tare = 0 }: Calibration): boolean {
+  if (rawUnit !== undefined) return rawUnit === (printedUnit ?? "counts");
+  if (printedUnit === undefined) return true;
+  const factor = points.length >= 2 ? unitFactor(printedUnit, unit) : undefined;
+  if (!factor) return [tare, ...points.map(({ raw }) => raw)].every((raw) => Math.abs(raw) < LEAST_COUNTS);
+  const line = lineThrough(points);
+  return Math.abs(Math.log(Math.abs(line(1) - line(0)) / factor)) < Math.log(MAX_CORRECTION);
+}
+
+function mismatchOf(
+  calibration: Calibration,
+  scale: Scale,
+  { unit }: ScaleSettings,
+  printedUnit?: string,
+): LabError | undefined {
+  if (!isMadeOn(printedUnit, calibration)) {
+    const [now, then] = [printedUnit ?? "counts", calibration.rawUnit ?? "counts"];
+    return refusal(
+      `The sensor now gives ${now}, but its calibration was made on other numbers, in ${then}. ` +
+        "Clear the calibration, or set the field to the number that it was made on.",
+    );
+  }
+  if (printedUnit === undefined || scale.basis === "calibrated" || unit === undefined || unit === "counts")
+    return undefined;
+  if (unitFactor(printedUnit, unit)) return undefined;
+  return badInput(
+    `The sensor gives ${printedUnit}, which cannot be shown in ${unit}. Change the node's unit or its field.`,
+  );
+}
+
+/** A number with a unit is no count, so no nominal scale applies to it. */
+function untaredScale(
+  { points, unit }: Calibration,
+  input: Input,
+  settings: ScaleSettings,
+  printedUnit?: string,
+): Scale {
+  const gain = printedUnit === undefined ? input.gain : undefined;
+  const counts: Scale = { convert: (raw) => raw, unit: printedUnit, basis: "counts" };
   const bridge = (perMvPerV: number, bridgeUnit: string): Scale =>
     gain ? { convert: (raw) => perMvPerV * millivoltsPerVolt(raw, gain), unit: bridgeUnit, basis: "nominal" } : counts;
   if (settings.unit === "counts") return counts;
@@ -133,10 +186,22 @@ function untaredScale({ points, unit }: Calibration, { gain }: Input, settings: 
   return settings.preset === "load-cell" ? bridge(settings.capacity / settings.sensitivity, "kg") : counts;
 }
 
-/** The scale in the unit of the settings. One that cannot be converted to it keeps its own. */
-export function scaleOf(calibration: Calibration, input: Input, settings: ScaleSettings): Scale {
-  const { convert, unit, basis } = untaredScale(calibration, input, settings);
+/**
+ * The scale in the unit of the settings. One that cannot be converted to it keeps its own.
+ * @param printedUnit that of the numbers that come in, where they are not counts.
+ */
+export function scaleOf(calibration: Calibration, input: Input, settings: ScaleSettings, printedUnit?: string): Scale {
+  const untared = untaredScale(calibration, input, settings, printedUnit);
+  const { convert, unit, basis } = untared;
   const zero = calibration.tare === undefined ? 0 : convert(calibration.tare);
   const factor = unit && settings.unit ? unitFactor(unit, settings.unit) : undefined;
-  return { convert: (counts) => (convert(counts) - zero) * (factor ?? 1), unit: factor ? settings.unit : unit, basis };
+  const scaled = (counts: number): number => (convert(counts) - zero) * (factor ?? 1);
+  // Rounding makes 1.26 kg 1260 g, where the bare product is one bit less.
+  const isPrinted = printedUnit !== undefined && basis === "counts";
+  return {
+    convert: isPrinted ? (printed) => Math.round(1e9 * scaled(printed)) / 1e9 : scaled,
+    unit: factor ? settings.unit : unit,
+    basis,
+    problem: mismatchOf(calibration, untared, settings, printedUnit),
+  };
 }

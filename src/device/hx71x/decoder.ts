@@ -4,16 +4,26 @@ import { counted } from "../../base/format";
 import { type CountEncoding, toCounts } from "./chip";
 import { DeviceClock } from "./clock";
 import { type FirmwareLine, parseFirmwareLine, PROTOCOL_VERSION, type Report } from "./protocol";
-import { SketchReader } from "./sketch-lines";
+import type { PrintedField } from "./sketch/labels";
+import { type SketchReading, SketchReader, type SketchSettings } from "./sketch/reader";
+import type { SpikeSample } from "./spikes";
 import { isDamaged } from "../serial/lines";
 
-export interface Sample {
-  counts: number;
+export interface DecoderSettings extends SketchSettings {
+  encoding: CountEncoding;
+  /** The unit of numbers that are printed without one. */
+  inputUnit?: string;
+}
+
+export interface Sample extends SpikeSample {
   timestamp: number;
   /** The mode, which only labkit's firmware tells. */
   pulses?: number;
   /** The unit that another sketch printed. */
   unit?: string;
+  /** Its place in a platform; and for the platform's sum, the counts of all cells. */
+  cell?: number;
+  cells?: number[];
 }
 
 export interface SensorEvent {
@@ -28,14 +38,16 @@ interface Unstamped {
   uptimeMs: number;
   counts: number;
   pulses: number;
+  cell: number | undefined;
 }
 
 /** What a line gave. An error is a line that the settings cannot read. */
-export type Decoded = Sample | Unstamped | SensorEvent | LabError;
+export type Decoded = Sample | Unstamped | { temperatureC: number } | SensorEvent | LabError;
 
 export function stamped(sample: Sample | Unstamped): Sample {
   if (!("clock" in sample)) return sample;
-  return { counts: sample.counts, timestamp: sample.clock.toHostMs(sample.uptimeMs), pulses: sample.pulses };
+  const { counts, clock, uptimeMs, pulses, cell } = sample;
+  return { counts, timestamp: clock.toHostMs(uptimeMs), pulses, cell };
 }
 
 /** How much longer than the host a device may claim to have waited, before its clock counts as restarted. */
@@ -43,58 +55,99 @@ const ROLLOVER_SLACK_MS = 60_000;
 /** After this many clean lines that are not the firmware's, the board has been given another sketch. */
 const LINES_TO_FORGET_FIRMWARE = 5;
 
+/** ESPHome sends "nan" for as long as the chip does not answer. */
+const NANS_TO_GIVE_UP = 3;
+const KEPT_LINES = 6;
+/** Far beyond any load, and small enough that no sum or square of readings overflows. */
+const MAX_VALUE = 1e15;
+/** The colours of a console. */
+// eslint-disable-next-line no-control-regex
+const ANSI_STYLE = /\x1b\[[\d;]*m/g;
+/** The degree sign of a sketch that is not saved as UTF-8. */
+const BROKEN_DEGREE = /(?<=\d ?)\uFFFD(?=[CF]\b)/g;
+const NOT_FOUND = /HX71\w+ (is )?not (found|ready)|check MCU>HX71/i;
+
 const NO_SENSOR: SensorEvent = {
   event: "no-sensor",
   message: "The sensor does not answer. Check its power and its clock and data wires.",
 };
 
+function choiceEvent(field: string, unit: string | undefined, line: string): SensorEvent {
+  const which = /^\d+$/.test(field) ? `number ${field}` : describe(field);
+  const message = `Reading ${which}, as ${unit ?? "counts"}, from lines like ${describe(line)}. Set the field to read another.`;
+  return { event: "field", message, field };
+}
+
 export class LineDecoder {
   readonly totals = { lost: 0, corrupt: 0 };
   /** The protocol version while labkit's firmware is talking. */
   firmware: number | undefined;
-  private readonly sketch: SketchReader;
+  private sketch: SketchReader;
+  private readonly recent: string[] = [];
+  private nansInARow = 0;
   private clock = new DeviceClock();
   private last: { report: Report; uptimeMs: number; arrivalMs: number } | undefined;
   private corruptSinceLast = 0;
   private foreignInARow = 0;
 
+  /** @param cell the place in a platform of the one cell that this device reads. */
   constructor(
-    private readonly encoding: CountEncoding,
-    field?: string,
+    private readonly settings: DecoderSettings,
+    private readonly cell?: number,
   ) {
-    this.sketch = new SketchReader(field);
+    this.sketch = new SketchReader(settings);
   }
 
   /** Forgets the device, as when its port has closed. */
   restart(): void {
     this.firmware = this.last = undefined;
+    this.sketch = new SketchReader(this.settings);
   }
 
-  decode(lines: string[], arrivalMs: number): Decoded[] {
+  /** The last lines of another's sketch, oldest first, with their numbers. */
+  lastLines(): { text: string; fields: PrintedField[] }[] {
+    return this.recent.map((text) => ({ text, fields: this.sketch.fieldsOf(text) }));
+  }
+
+  /** @param unit that of these lines' bare numbers, where their message tells it. */
+  decode(lines: string[], arrivalMs: number, unit = this.settings.inputUnit): Decoded[] {
     const found: Decoded[] = [];
     for (const line of lines) {
       const parsed = parseFirmwareLine(line);
       if (parsed) this.readFirmware(parsed, line, arrivalMs, found);
-      else if (line.trim() !== "") found.push(this.readForeign(line, arrivalMs));
+      else if (line.trim() !== "") this.readForeign(line, arrivalMs, unit, found);
     }
     return found;
   }
 
-  private readForeign(line: string, timestamp: number): Decoded {
-    if (isDamaged(line)) return this.corrupt(line);
+  private readForeign(received: string, timestamp: number, unit: string | undefined, found: Decoded[]): void {
+    const isClean = !isDamaged(received);
+    const line = isClean ? received : received.replace(ANSI_STYLE, "").replace(BROKEN_DEGREE, "°");
+    if (!isClean && isDamaged(line)) return void found.push(this.corrupt(line));
     if (this.firmware !== undefined) {
       // A piece of a broken line can look like a bare number.
-      if (++this.foreignInARow < LINES_TO_FORGET_FIRMWARE) return this.corrupt(line);
+      if (++this.foreignInARow < LINES_TO_FORGET_FIRMWARE) return void found.push(this.corrupt(line));
       this.restart();
     }
+    if (this.recent.push(line) > KEPT_LINES) this.recent.shift();
     try {
-      const field = this.sketch.read(line);
-      if (!field) return /HX71\w+ not found/i.test(line) ? NO_SENSOR : { event: "text", message: line };
-      if (!Number.isFinite(field.value)) return this.corrupt(line);
-      return { counts: toCounts(field.value, this.encoding), timestamp, unit: field.unit };
+      const { readings, temperatureC, choice } = this.sketch.read(line, timestamp);
+      if (temperatureC !== undefined) found.push({ temperatureC });
+      if (choice !== undefined) found.push(choiceEvent(choice, readings[0].unit ?? unit, line));
+      for (const reading of readings) found.push(this.sampleOf(reading, unit, line));
+      if (readings.length > 0 || temperatureC !== undefined) return;
+      found.push(NOT_FOUND.test(line) ? NO_SENSOR : { event: "text", message: line });
     } catch (error) {
-      return toLabError(error);
+      found.push(toLabError(error));
     }
+  }
+
+  private sampleOf(reading: SketchReading, bareUnit: string | undefined, line: string): Decoded {
+    const { value, timestamp, resolution, unit = bareUnit, cell = this.cell } = reading;
+    if (!(Math.abs(value) <= MAX_VALUE)) return ++this.nansInARow < NANS_TO_GIVE_UP ? this.corrupt(line) : NO_SENSOR;
+    this.nansInARow = 0;
+    if (unit === undefined) return { counts: toCounts(value, this.settings.encoding), timestamp, resolution, cell };
+    return { counts: value, timestamp, unit, resolution: resolution ?? 1, cell };
   }
 
   private readFirmware(parsed: FirmwareLine, line: string, arrivalMs: number, found: Decoded[]): void {
@@ -134,8 +187,9 @@ export class LineDecoder {
     this.last = { report, uptimeMs, arrivalMs };
     this.corruptSinceLast = 0;
     this.clock.observe(uptimeMs, arrivalMs);
-    const { counts, pulses } = report;
-    found.push(counts === undefined ? NO_SENSOR : { clock: this.clock, uptimeMs, counts, pulses });
+    const { counts, pulses, temperatureC } = report;
+    if (temperatureC !== undefined) found.push({ temperatureC });
+    found.push(counts === undefined ? NO_SENSOR : { clock: this.clock, uptimeMs, counts, pulses, cell: this.cell });
   }
 
   private reset(): SensorEvent {

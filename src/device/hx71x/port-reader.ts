@@ -9,8 +9,8 @@ import type { LinkReader, LinkState, SerialLink } from "../serial/link";
 const MODE_RETRY_MS = 1000;
 /** Two nodes that want different modes of one board must not fight for ever. */
 const MAX_MODE_REQUESTS = 3;
-/** Long enough for an Arduino to restart and its sensor to settle. */
-const SETTLE_TIMEOUT_MS = 5000;
+/** Long enough for an Arduino to restart and its sensor to settle, or for a puff of air to leak away. */
+const SETTLE_TIMEOUT_MS = 10_000;
 const SETTLE_POLL_MS = 50;
 
 export interface PortListener extends InstrumentListener {
@@ -65,12 +65,12 @@ export class PortReader implements LinkReader {
     this.allowModeRequests();
   }
 
-  /** Waits for a stable reading, as a scale does, but not for long. */
-  async settle(signal: AbortSignal): Promise<void> {
+  /** Waits for a stable reading, as a scale does, but not for long. With `anyWillDo`, only for a first one. */
+  async settle(signal: AbortSignal, anyWillDo = false): Promise<void> {
     const deadline = performance.now() + SETTLE_TIMEOUT_MS;
     const { instrument } = this;
-    const isSettled = (): boolean => instrument.latest?.stable === true && !instrument.isJumping && !instrument.fault;
-    while (!isSettled() && performance.now() < deadline) {
+    const isSettled = (): boolean => (anyWillDo ? instrument.latest !== undefined : instrument.isSettled);
+    while (!isSettled() && !instrument.scale.problem && performance.now() < deadline) {
       await sleep(SETTLE_POLL_MS);
       signal.throwIfAborted();
     }

@@ -10,6 +10,7 @@ export interface Report {
   pulses: number;
   /** Undefined where the sensor did not answer. */
   counts: number | undefined;
+  temperatureC: number | undefined;
 }
 
 /** "unknown" has a good checksum, so it comes from a later firmware. */
@@ -20,7 +21,7 @@ const FRAME = /\$(HX,[^$*]*)\*([0-9A-F]{4})\s*$/;
 /** Either end of a frame gives a damaged line away. */
 const REMNANT = /\$HX|\*[0-9A-F]{4}$/;
 /** A later firmware may add fields at the end. */
-const REPORT = /^HX,(\d{1,5}),(\d{1,10}),(2[567]),(-?\d{1,7}|no-sensor)(?:,|$)/;
+const REPORT = /^HX,(\d{1,5}),(\d{1,10}),(2[567]),(-?\d{1,7}|no-sensor)(?:,t=(-?\d+(?:\.\d+)?))?(?:,|$)/;
 const GREETING = /^HX,hello,(\d+)(?:,|$)/;
 
 /** CRC-16/XMODEM, a byte at a time. */
@@ -47,7 +48,8 @@ export function parseFirmwareLine(line: string): FirmwareLine | undefined {
   const counts = report[4] === "no-sensor" ? undefined : Number(report[4]);
   if (counts !== undefined && (counts < LOWEST_COUNT || counts > HIGHEST_COUNT)) return { kind: "corrupt" };
   const [sequence, deviceMs, pulses] = [Number(report[1]), Number(report[2]), Number(report[3])];
-  return { kind: "report", sequence, deviceMs, pulses, counts };
+  const temperatureC = report[5] === undefined ? undefined : Number(report[5]);
+  return { kind: "report", sequence, deviceMs, pulses, counts, temperatureC };
 }
 
 function framed(...fields: (string | number)[]): string {
@@ -59,8 +61,21 @@ export function greetingLine(version = PROTOCOL_VERSION): string {
   return framed("hello", version, "labkit-hx710");
 }
 
-export function reportLine(sequence: number, deviceMs: number, counts?: number, pulses = FIRST_MODE_PULSES): string {
-  return framed(sequence & 0xffff, deviceMs >>> 0, pulses, counts ?? "no-sensor");
+export function reportLine(
+  sequence: number,
+  deviceMs: number,
+  counts?: number,
+  pulses = FIRST_MODE_PULSES,
+  temperatureC?: number,
+): string {
+  const temperature = temperatureC === undefined ? [] : [`t=${temperatureC}`];
+  return framed(sequence & 0xffff, deviceMs >>> 0, pulses, counts ?? "no-sensor", ...temperature);
+}
+
+/** The pulses that a command asks for. */
+export function parseModeCommand(text: string): number | undefined {
+  const pulses = /^M(2[567])/.exec(text)?.[1];
+  return pulses === undefined ? undefined : Number(pulses);
 }
 
 export function modeCommand(pulses: number): string {

@@ -9,9 +9,17 @@ const NOT_TEXT = /[^\t\n\r\x20-\x7E\xA0-\uFFFC]/g;
 /** Few enough to judge a slow sketch within seconds, and enough that a few stray bytes at power-up pass. */
 const JUDGED_CHARACTERS = 48;
 const GARBLED_SHARE = 0.25;
+/** Noise holds a clean line of this length too seldom to matter. */
+const CONVINCING_LENGTH = 4;
+/** Fewer strange characters are damage to a line; this many are noise before it. */
+const BURST_CHARACTERS = 8;
 
 export function isDamaged(line: string): boolean {
   return line.search(NOT_TEXT) >= 0;
+}
+
+function countStrange(text: string): number {
+  return text.match(NOT_TEXT)?.length ?? 0;
 }
 
 /** The lines of a text, without blank ones. An overlong line is cut short and marked as damaged. */
@@ -23,10 +31,13 @@ export function splitLines(text: string): string[] {
 
 /** Gathers the pieces of a byte stream into lines that end in CR, LF or both, in bounded memory. */
 export class LineSplitter {
-  /** Whether the latest bytes look like noise, as they do at a wrong baud rate. */
+  /** Whether the latest bytes look like noise, as they do at a wrong baud rate. A clean line ends that. */
   garbled = false;
+  /** What the last piece was: the end of a clean line, a part of noise, or neither. */
+  heard: "line" | "noise" | undefined;
   private readonly decoder = new StringDecoder("utf8");
   private unfinished = "";
+  /** Characters since the last clean line, and the strange ones among them. */
   private judged = 0;
   private strange = 0;
   private started = false;
@@ -34,24 +45,48 @@ export class LineSplitter {
   /** @param onFirst takes the first line out of a stream that may have begun in the middle of one. */
   constructor(private readonly onFirst?: (tail: string) => void) {}
 
-  push(chunk: Uint8Array | string): string[] {
+  /** @param afterPause whether the line was idle before this piece. */
+  push(chunk: Uint8Array | string, afterPause = false): string[] {
+    // Noise may end in the first byte of a UTF-8 sequence, which would otherwise damage the line after it.
+    if (this.strange >= BURST_CHARACTERS) this.unfinished += this.decoder.end();
     const piece = this.decoder.write(chunk);
-    this.judge(piece);
+    const strange = countStrange(piece);
+    if (this.strange >= BURST_CHARACTERS && this.startsAfterNoise(piece, afterPause)) {
+      this.unfinished = "";
+      this.started = true;
+    }
     const text = this.unfinished + piece;
     const end = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1;
     this.unfinished = text.slice(end, end + MAX_LINE_LENGTH + 1);
-    if (end === 0) return [];
     const lines = splitLines(text.slice(0, end));
-    if (!this.started && !/^[\r\n]/.test(text)) this.onFirst?.(lines.shift() ?? "");
-    this.started = true;
-    return lines;
+    if (end > 0 && !this.started && !/^[\r\n]/.test(text)) this.onFirst?.(lines.shift() ?? "");
+    if (end > 0) this.started = true;
+    return this.judge(piece, strange, lines);
   }
 
-  private judge(piece: string): void {
+  /** A boot message at another baud rate has no line end, so the sketch's first line would be joined to it. */
+  private startsAfterNoise(piece: string, afterPause: boolean): boolean {
+    if (countStrange(this.unfinished) < BURST_CHARACTERS) return false;
+    const isWholeLine = /^[\t\x20-\x7E]{3,}[\r\n]/.test(piece) && isDamaged(this.unfinished.slice(-1));
+    return isWholeLine || (afterPause && !isDamaged(piece));
+  }
+
+  /** Gives the lines that can be believed. */
+  private judge(piece: string, strange: number, lines: string[]): string[] {
     this.judged += piece.length;
-    this.strange += piece.match(NOT_TEXT)?.length ?? 0;
-    if (this.judged < JUDGED_CHARACTERS) return;
-    this.garbled = this.strange > GARBLED_SHARE * this.judged;
-    this.judged = this.strange = 0;
+    this.strange += strange;
+    const isNoise = this.strange > 1 && this.strange > GARBLED_SHARE * this.judged;
+    const wasGarbled = this.garbled || (isNoise && this.judged >= JUDGED_CHARACTERS);
+    const isConvincing = (line: string): boolean =>
+      (strange === 0 || line.length >= CONVINCING_LENGTH) && countStrange(line) <= (wasGarbled ? 0 : 1);
+    const last = lines.at(-1);
+    const endsWell = last !== undefined && isConvincing(last);
+    this.heard = endsWell ? "line" : isNoise && strange > 0 ? "noise" : undefined;
+    this.garbled = wasGarbled && !endsWell;
+    const believed = wasGarbled ? lines.filter(isConvincing) : lines;
+    if (endsWell) [this.judged, this.strange] = [this.unfinished.length, countStrange(this.unfinished)];
+    // Old text must not hide new noise.
+    else if (this.judged > 4 * JUDGED_CHARACTERS && !isNoise) this.judged = this.strange = 0;
+    return believed;
   }
 }

@@ -1,31 +1,28 @@
 // A serial port that several readers share, and that keeps itself open for as long as one of them listens.
 import { badSetting, cancelled, LabError, toLabError } from "../../base/errors";
+import { BaudSearch } from "./baud";
+import { type Connect, type SerialConnection, SerialDevice, type SerialDeviceOptions } from "./connection";
+import { DEPLOY_MS } from "./kept";
 import { LineSplitter } from "./lines";
-import { closePort, openPort } from "./port";
 
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 5000;
+/** Longer than a USB adapter holds bytes back. */
+const PAUSE_MS = 30;
 
-export interface SerialConnection {
-  write(text: string): void;
-  close(): Promise<void>;
-}
-
-/** Opens a device. `onLost` tells that it has gone; the link then closes the connection. */
-export type Connect = (onData: (chunk: Uint8Array) => void, onLost: () => void) => Promise<SerialConnection>;
-
-export interface LinkOptions {
-  path: string;
+export interface LinkOptions extends SerialDeviceOptions {
   baudRate: number;
+  /** Try other rates where this one gives noise. */
+  findBaudRate?: boolean;
   /** How long without a byte counts as silence; 0 for never. */
   silenceMs: number;
   reopenWhenSilent: boolean;
-  /** Stands in for the port. */
-  simulator?: Connect;
+  /** Stands in for the serial port. */
+  connect?: Connect;
 }
 
 export type LinkState =
-  | { name: "connecting" | "connected" | "borrowed"; problem?: undefined }
+  | { name: "connecting" | "searching" | "connected" | "borrowed"; problem?: undefined }
   | { name: "disconnected" | "silent" | "garbled"; problem: LabError };
 
 export interface LinkReader {
@@ -36,49 +33,62 @@ export interface LinkReader {
   onFirstLine(tail: string): void;
 }
 
-function connectTo(path: string, baudRate: number): Connect {
-  return async (onData, onLost) => {
-    const port = await openPort({ path, baudRate });
-    port.on("data", onData).on("close", onLost);
-    return { write: (text) => void port.write(text), close: () => closePort(port.off("data", onData)) };
-  };
-}
+/** Links that hold their port open with no reader, in the hope that one returns after a deploy. */
+const lingering = new Set<SerialLink>();
 
 export class SerialLink {
-  readonly path: string;
-  readonly baudRate: number;
-  readonly simulated: boolean;
+  /** Where the device was last found, and the rate at which it is read. */
+  path: string;
+  baudRate: number;
   state: LinkState = { name: "connecting" };
+  isClosed = false;
+  private readonly device: SerialDevice;
+  private readonly search: BaudSearch | undefined;
   private readonly readers = new Set<LinkReader>();
   private connection: SerialConnection | undefined;
+  private splitter = new LineSplitter();
   /** Opening, closing and lending take turns, so that none finds the port half open. */
   private turns: Promise<unknown> = Promise.resolve();
   private retryMs = FIRST_RETRY_MS;
+  private lastDataMs = 0;
   private retryTimer: NodeJS.Timeout | undefined;
   private silenceTimer: NodeJS.Timeout | undefined;
-  private closed = false;
+  private lingerTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: LinkOptions) {
     this.path = options.path;
     this.baudRate = options.baudRate;
-    this.simulated = options.simulator !== undefined;
+    this.device = new SerialDevice(options);
+    this.search = options.findBaudRate ? new BaudSearch(options.baudRate) : undefined;
+  }
+
+  /** Names the device, with whatever was found out about it. */
+  get description(): string {
+    const { path, baudRate } = this.options;
+    const found = this.baudRate === baudRate ? "" : ` at ${this.baudRate} baud`;
+    return `${this.path}${this.path === path ? "" : ` (formerly ${path})`}${found}`;
   }
 
   subscribe(reader: LinkReader): void {
+    clearTimeout(this.lingerTimer);
+    lingering.delete(this);
     this.readers.add(reader);
     reader.onState(this.state);
     void this.inTurn(() => this.open());
   }
 
-  /** Where this was the last reader, resolves once the port is free. */
-  async unsubscribe(reader: LinkReader): Promise<void> {
+  /**
+   * Where this was the last reader, resolves once the port is free. One that `mayReturn` leaves a serial port open for
+   * a while instead: reopening restarts most Arduinos, and many sketches tare as they start.
+   */
+  async unsubscribe(reader: LinkReader, mayReturn = false): Promise<void> {
     this.readers.delete(reader);
     // While it is lent, the port is the borrower's to free.
     if (this.readers.size > 0 || this.state.name === "borrowed") return;
-    await this.inTurn(async () => {
-      await this.release();
-      this.setState({ name: "connecting" });
-    });
+    if (!mayReturn || !this.connection || this.options.connect) return this.releaseIfUnread();
+    lingering.add(this);
+    clearTimeout(this.lingerTimer);
+    this.lingerTimer = setTimeout(() => void this.releaseIfUnread(), DEPLOY_MS).unref();
   }
 
   /** Text written while the port is not open is dropped. */
@@ -91,23 +101,37 @@ export class SerialLink {
    * ends the wait for one's turn.
    */
   async borrow<Result>(work: (path: string) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
-    if (this.simulated) throw badSetting("This serial port is a simulated sensor. Choose a real port.");
+    if (this.options.connect) throw badSetting("This serial port is a simulated sensor. Choose a real port.");
     signal?.throwIfAborted();
     return new Promise((resolve, reject) => {
       const giveUp = (): void => reject(cancelled());
       signal?.addEventListener("abort", giveUp);
       this.inTurn(() => {
         signal?.removeEventListener("abort", giveUp);
-        if (this.closed || signal?.aborted) throw cancelled();
+        if (this.isClosed || signal?.aborted) throw cancelled();
         return this.lend(work);
       }).then(resolve, reject);
     });
   }
 
   async close(): Promise<void> {
-    this.closed = true;
+    this.isClosed = true;
     this.readers.clear();
     await this.inTurn(() => this.release());
+  }
+
+  private releaseIfUnread(): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.readers.size > 0) return;
+      await this.release();
+      this.setState({ name: "connecting" });
+    });
+  }
+
+  /** A deploy may have given the port to this link, while another still holds it. */
+  private async evictOthers(): Promise<void> {
+    const others = [...lingering].filter((other) => other !== this && other.options.path === this.options.path);
+    await Promise.all(others.map((other) => other.releaseIfUnread()));
   }
 
   private inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
@@ -118,9 +142,10 @@ export class SerialLink {
 
   private async lend<Result>(work: (path: string) => Promise<Result>): Promise<Result> {
     await this.release();
+    await this.evictOthers();
     this.setState({ name: "borrowed" });
     try {
-      return await work(this.path);
+      return await work(await this.device.locate());
     } finally {
       this.setState({ name: "connecting" });
       this.retryMs = FIRST_RETRY_MS;
@@ -129,15 +154,18 @@ export class SerialLink {
   }
 
   private async open(): Promise<void> {
-    if (this.connection || this.closed || this.readers.size === 0) return;
-    const { simulator, silenceMs } = this.options;
-    const splitter = new LineSplitter((tail) => this.readers.forEach((reader) => reader.onFirstLine(tail)));
+    if (this.connection || this.isClosed || this.readers.size === 0) return;
+    const { connect = this.device.connect, silenceMs } = this.options;
+    this.startNewLine();
+    await this.evictOthers();
     try {
-      const connection: SerialConnection = await (simulator ?? connectTo(this.path, this.baudRate))(
-        (chunk) => this.receive(splitter, chunk),
+      const connection: SerialConnection = await connect(
+        (chunk) => this.receive(chunk),
         () => this.reopen(connection, this.unplugged()),
+        this.baudRate,
       );
       this.connection = connection;
+      this.path = connection.path ?? this.path;
     } catch (error) {
       this.retry(toLabError(error));
       return;
@@ -149,9 +177,15 @@ export class SerialLink {
   private async release(): Promise<void> {
     clearTimeout(this.retryTimer);
     clearTimeout(this.silenceTimer);
+    clearTimeout(this.lingerTimer);
     const { connection } = this;
     this.connection = this.silenceTimer = undefined;
     await connection?.close();
+    lingering.delete(this);
+  }
+
+  private startNewLine(): void {
+    this.splitter = new LineSplitter((tail) => this.readers.forEach((reader) => reader.onFirstLine(tail)));
   }
 
   private reopen(connection: SerialConnection | undefined, problem: LabError): void {
@@ -170,20 +204,35 @@ export class SerialLink {
     this.retryMs = Math.min(LAST_RETRY_MS, 2 * this.retryMs);
   }
 
-  private receive(splitter: LineSplitter, chunk: Uint8Array): void {
+  private receive(chunk: Uint8Array): void {
     // Only data proves a connection: a device that opens and at once fails must not be retried at full speed.
     this.retryMs = FIRST_RETRY_MS;
     this.silenceTimer?.refresh();
-    const lines = splitter.push(chunk);
-    if (splitter.garbled) {
-      if (this.state.name !== "garbled") this.setState({ name: "garbled", problem: this.wrongBaudRate() });
-      return;
-    }
-    this.setState({ name: "connected" });
+    const { splitter, search } = this;
+    const nowMs = performance.now();
+    const lines = splitter.push(chunk, nowMs - this.lastDataMs >= PAUSE_MS);
+    this.lastDataMs = nowMs;
+    if (splitter.heard === "line") search?.hearLine();
+    if (splitter.heard === "noise" && search?.hearNoise(nowMs)) return this.tryNextRate(search);
+    if (search?.isSearching) return;
+    if (!splitter.garbled || search) this.setState({ name: "connected" });
+    else if (this.state.name !== "garbled") this.setState({ name: "garbled", problem: this.wrongBaudRate() });
     if (lines.length > 0) this.readers.forEach((reader) => reader.onLines(lines));
   }
 
+  private tryNextRate(search: BaudSearch): void {
+    this.baudRate = search.next();
+    this.connection?.setBaudRate?.(this.baudRate);
+    this.startNewLine();
+    this.silenceTimer?.refresh();
+    if (!search.hasTriedAll) return this.setState({ name: "searching" });
+    const message = `${this.path} gives no readable text at any usual baud rate. Check the port, and that the sketch prints lines.`;
+    this.setState({ name: "garbled", problem: new LabError("LAB_PORT_GARBLED", message) });
+  }
+
   private noticeSilence(): void {
+    // At a wrong rate, every byte may be dropped as a framing error.
+    if (this.search?.isSearching && !this.search.hasTriedAll) return this.tryNextRate(this.search);
     const problem = new LabError(
       "LAB_PORT_SILENT",
       `Nothing from ${this.path} for ${this.options.silenceMs / 1000} s. ` +
@@ -201,7 +250,7 @@ export class SerialLink {
     return new LabError(
       "LAB_PORT_GARBLED",
       `Wrong baud rate? At ${this.baudRate} baud, ${this.path} gives no readable text. ` +
-        "Set the rate of the sketch's Serial.begin(); labkit's own firmware uses 115200.",
+        `Set the rate of the sketch's Serial.begin(), or tick "Find the rate". labkit's own firmware uses 115200.`,
     );
   }
 

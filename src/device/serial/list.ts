@@ -1,10 +1,12 @@
 import fs from "node:fs/promises";
 import path from "node:path";
+import { usbIdOf } from "./identity";
 
 export interface PortChoice {
   path: string;
   /** What tells it from the others: its maker, or the device that a lasting name leads to. */
   detail: string;
+  usbId?: string;
 }
 
 /** USB adapters, a Raspberry Pi's own UART and Bluetooth on Linux, and call-out devices on macOS. */
@@ -33,5 +35,6 @@ async function askSystem(): Promise<PortChoice[]> {
 /** The ports of this machine. It never fails: the system's list needs udevadm, which most containers lack. */
 export async function listPorts(): Promise<PortChoice[]> {
   const found = await Promise.all([scanDevices("/dev"), askSystem().catch(() => [])]);
-  return [...new Map(found.flat().map((port) => [port.path, port])).values()];
+  const ports = [...new Map(found.flat().map((port) => [port.path, port])).values()];
+  return Promise.all(ports.map(async (port) => ({ ...port, usbId: await usbIdOf(port.path) })));
 }

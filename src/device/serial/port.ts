@@ -1,4 +1,6 @@
 // Opens and closes one serial port, and puts its failures into words.
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
 import type { SerialPort } from "serialport";
 import { LabError, messageOf } from "../../base/errors";
 
@@ -7,6 +9,8 @@ export interface PortOptions {
   baudRate: number;
   parity?: "none" | "even" | "odd";
   stopBits?: 1 | 2;
+  /** Whether closing drops DTR. */
+  hupcl?: boolean;
 }
 
 /** serialport gives its errors no code, only the system's words. Windows says "Access denied" of a busy port. */
@@ -54,6 +58,18 @@ export async function openPort(options: PortOptions): Promise<SerialPort> {
     });
   }
   return port;
+}
+
+/** On Unix, serialport's `hupcl: false` only refrains from setting the flag, which Linux has set already. */
+export async function keepDtrOnClose(port: SerialPort): Promise<void> {
+  if (process.platform === "win32") return;
+  try {
+    await promisify(execFile)("stty", [process.platform === "linux" ? "-F" : "-f", port.path, "-hupcl"]);
+  } catch (error) {
+    await closePort(port);
+    const cure = 'Install stty, or tick "Restart the board".';
+    throw new LabError("LAB_PORT_FAILED", `Cannot keep ${port.path} from restarting: ${messageOf(error)}. ${cure}`);
+  }
 }
 
 /** Resolves once the port is free for others, whatever state it was in. */

@@ -9,8 +9,11 @@ const line = (...fields) => reportLine(...fields).trim();
 const GREETING = greetingLine().trim();
 
 /** Each line's counts, or the name of its event, or the code of its error. */
-function outcomes(lines, { encoding = "signed", field } = {}) {
-  return new LineDecoder(encoding, field).decode(lines, START_MS).map((item) => item.counts ?? item.event ?? item.code);
+function outcomes(lines, { encoding = "signed", ...settings } = {}) {
+  return new LineDecoder({ encoding, ...settings })
+    .decode(lines, START_MS)
+    .filter((item) => item.event !== "field" && item.temperatureC === undefined)
+    .map((item) => item.counts ?? item.event ?? item.code);
 }
 
 describe("lines of users' sketches", () => {
@@ -24,14 +27,14 @@ describe("lines of users' sketches", () => {
     ["4211\t VALUE: \t123", 123],
     ["get_units(10): \t1.50", 1.5],
     ["Load_cell output val: 1.23", 1.23],
-    ["Load_cell 1 output val: 1.2    Load_cell 2 output val: 3.4", 1.2],
+    ["Load_cell 1 output val: 1.2    Load_cell 2 output val: 3.4", 1.2, "1"],
     ["Load_cell 1 output val: 1.2    Load_cell 2 output val: 3.4", 3.4, "2"],
     ["Load_cell 1 output val: 1.2    Load_cell 2 output val: 3.4", 3.4, "Load_cell 2"],
     ["Reading: 1.2 lbs calibration_factor: -7050.00", 1.2],
     ["Reading: 1.2 lbs calibration_factor: -7050.00", -7050, "calibration_factor"],
     ["4211,1.25,kg,", 1.25],
     ["4211,3,kg,22.50,0,", 3],
-    ["a:1,b:2", 1],
+    ["a:1,b:2", 1, "a"],
     ["a:1,b:2", 2, "b"],
     ["a:1\tb:-2", -2, "B:"],
     ["a:1 g:2", 2, "g"],
@@ -59,7 +62,7 @@ describe("lines of users' sketches", () => {
   const CASES = {
     "takes an unfamiliar label once it repeats": [
       ["Hive: 1", "Hive: 2", "Hive: 3"],
-      ["text", 2, 3],
+      ["text", 1, 2, 3],
     ],
     "takes no piece of a line for a reading": [
       ["UNITS: 1", "UNITS: 2", "UNITS: 3", "23", "UNITS: 4"],
@@ -67,11 +70,11 @@ describe("lines of users' sketches", () => {
     ],
     "follows a sketch that changes its form": [
       ["1", "2", "3", "raw: 4", "raw: 5", "raw: 6"],
-      [1, 2, 3, "text", "text", 6],
+      [1, 2, 3, "text", "text", 4, 5, 6],
     ],
     "reports a missing sensor": [["HX711 not found."], ["no-sensor"]],
     "counts damage and Arduino's non-numbers as corrupt": [
-      ["12\uFFFD4", "1\u00002", "nan", "a:ovf,b:2"],
+      ["12\uFFFD4", "1\u00002", "nan", "UNITS: ovf"],
       Array(4).fill("corrupt"),
     ],
     "does not guess among bare numbers or at a comma": [
@@ -159,7 +162,7 @@ describe("lines of labkit's firmware", () => {
 describe("timestamps from the device's clock", () => {
   /** Readings 100 ms apart by the device, delivered in batches with a random delay. Gives each one's true time too. */
   function deliver({ count = 1200, batch = 5, drift = 0, firstDeviceMs = 0, hostError = () => 0, stall = () => 0 }) {
-    const [decoder, random] = [new LineDecoder("signed"), seededRandom(1)];
+    const [decoder, random] = [new LineDecoder({ encoding: "signed" }), seededRandom(1)];
     const trueMs = (at) => START_MS + 100 * at * (1 + drift) + hostError(at);
     const samples = [];
     for (let first = 0; first < count; first += batch) {

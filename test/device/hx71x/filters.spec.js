@@ -1,6 +1,8 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { MovingAverage, SpikeFilter, Steadiness } = require("../../../dist/src/device/hx71x/filters");
+const { MovingAverage, MovingMedian } = require("../../../dist/src/device/hx71x/filters");
+const { SpikeFilter } = require("../../../dist/src/device/hx71x/spikes");
+const { Stability } = require("../../../dist/src/device/hx71x/stability");
 const { simulatedPressure } = require("../../../dist/src/device/hx71x/simulator");
 const { glitchyStream } = require("../../support/sensor");
 
@@ -86,11 +88,11 @@ describe("the moving average", () => {
   });
 });
 
-describe("steadiness", () => {
+describe("stability", () => {
   function stableShare(signal) {
-    const steadiness = new Steadiness(10);
+    const stability = new Stability(10);
     const stream = glitchyStream({ seed: 1, length: 2000, signal, share: 0 });
-    return stream.filter(({ counts }) => (steadiness.push(counts), steadiness.isStable())).length / stream.length;
+    return stream.filter(({ counts }) => (stability.push(counts), stability.isStable())).length / stream.length;
   }
 
   it("takes noise for stable", () => assert.ok(stableShare(() => 1000) > 0.95));
@@ -101,8 +103,8 @@ describe("steadiness", () => {
     ));
 
   it("gives the level since the last change of load", () => {
-    const steadiness = new Steadiness(10);
-    for (const counts of [...QUIET, ...QUIET, 9001, 8999, 9003]) steadiness.push(counts);
-    assert.equal(steadiness.level(), 9001);
+    const stability = new Stability(10);
+    for (const counts of [...QUIET, ...QUIET, 9001, 8999, 9003]) stability.push(counts);
+    assert.equal(stability.level(), 9001);
   });
 });

@@ -106,7 +106,7 @@ describe("the serial link", () => {
   async function start(options, device = fakeDevice()) {
     mock.timers.enable({ apis: ["setTimeout"] });
     afterTest(() => mock.timers.reset());
-    const link = new SerialLink({ path: "tty", baudRate: 9600, silenceMs: 0, simulator: device.connect, ...options });
+    const link = new SerialLink({ path: "tty", baudRate: 9600, silenceMs: 0, connect: device.connect, ...options });
     afterTest(() => link.close());
     const [states, lines] = [[], []];
     link.subscribe({

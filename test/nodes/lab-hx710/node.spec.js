@@ -3,32 +3,18 @@ const { randomUUID } = require("node:crypto");
 const fs = require("node:fs");
 const path = require("node:path");
 const { reportLine } = require("../../../dist/src/device/hx71x/protocol");
-const { deploy, startNode } = require("../../support/flow");
+const { deploy } = require("../../support/flow");
 const { writeTree } = require("../../support/tree");
 const { example } = require("../../support/project");
 const { nodeRed } = require("../../support/runtime");
-const { eventsOf } = require("../../support/sensor");
+const { calibrated, eventsOf, hold, startSensor: start, values } = require("../../support/sensor");
 const { assertClose } = require("../../support/signals");
 const { until } = require("../../support/wait");
 
 const SIMULATOR = { id: "port", type: "lab-serial-port", simulate: true };
 const FIXTURE = fs.readFileSync(path.join(__dirname, "fixtures/calibration-1.json"), "utf8");
 
-/** A new id each time, because a calibration outlives its node. */
-const start = (settings, others) => startNode("lab-hx710", { id: randomUUID(), ...settings }, others);
-const values = async (node, payload, rest) => (await node.send({ payload, ...rest })).map((msg) => msg.payload);
-/** Holds a load for long enough to settle, and gives the last reading. */
-const hold = async (node, counts, rest) => (await node.send({ payload: `${counts}\n`.repeat(20), ...rest })).at(-1);
 const near = (actual, expected) => assertClose([actual], [expected], 1e-6 * Math.abs(expected) + 1e-9);
-
-async function calibrated(settings, load = "500 g") {
-  const node = await start(settings);
-  await hold(node, 1000);
-  await node.send({ command: "tare" });
-  await hold(node, 201_000);
-  await node.send({ command: "calibrate", payload: load });
-  return node;
-}
 
 async function withStored(content) {
   const id = randomUUID();
@@ -243,7 +229,7 @@ describe("lab-hx710's calibration", () => {
   const BAD_FILES = [
     [FIXTURE.slice(0, 60), "LAB_STORE_DAMAGED"],
     [FIXTURE.replace("201000", "1000"), "LAB_STORE_DAMAGED"],
-    ['{"version":2}', "LAB_STORE_TOO_NEW"],
+    ['{"version":3}', "LAB_STORE_TOO_NEW"],
   ];
   it("gives no reading with a damaged or newer file, and leaves the file alone", async () => {
     for (const [content, code] of BAD_FILES) {

@@ -1,0 +1,62 @@
+// How likely a printed number is to be the reading.
+import { physicalUnit, unitFactor } from "../units";
+import { isLibraryLabel, isSettingLabel, isTemperature, type PrintedField } from "./labels";
+
+/** From no evidence up. Of a sketch's numbers, the one with the best is read. */
+export const RANK = {
+  never: 0,
+  otherUnit: 1,
+  unknownLabel: 2,
+  bare: 3,
+  libraryLabel: 4,
+  chipLabel: 5,
+  unit: 6,
+  wantedUnit: 7,
+};
+
+/** So many even steps show that a number counts lines or time. */
+const COUNTER_STEPS = 6;
+/** The jitter of a loop's period. */
+const COUNTER_JITTER = 0.2;
+
+/** @param wantedUnit the unit of the readings, where it is set. */
+export function rankOf(field: PrintedField, wantedUnit: string | undefined): number {
+  const { unit } = field;
+  const label = field.name.toLowerCase();
+  if (isSettingLabel(label) || isTemperature(field)) return RANK.never;
+  if (unit !== undefined) {
+    if (!physicalUnit(unit)) return /^([mu]?s|sec|min)$/.test(unit) ? RANK.never : RANK.otherUnit;
+    return wantedUnit !== undefined && unitFactor(unit, wantedUnit) ? RANK.wantedUnit : RANK.unit;
+  }
+  if (isLibraryLabel(label)) return /hx71\w+\./.test(label) ? RANK.chipLabel : RANK.libraryLabel;
+  return label === "" ? RANK.bare : RANK.unknownLabel;
+}
+
+/** Whether two numbers are one quantity in two units, as far as their digits tell. */
+export function isSameQuantity(a: PrintedField, b: PrintedField): boolean {
+  const factor = a.unit && b.unit && a.unit !== b.unit ? unitFactor(b.unit, a.unit) : undefined;
+  if (!factor) return false;
+  // Sketches often read the chip again for each unit.
+  const slack = (a.resolution ?? 1) + factor * (b.resolution ?? 1) + 0.05 * Math.abs(a.value);
+  return Math.abs(a.value - factor * b.value) <= slack;
+}
+
+/** Watches whether a number rises in even, whole steps, as a line's number or `millis()` does. */
+export class CounterWatch {
+  private last = NaN;
+  private step = NaN;
+  private evenSteps = 0;
+
+  get isCounter(): boolean {
+    return this.evenSteps >= COUNTER_STEPS;
+  }
+
+  push({ value, resolution }: PrintedField): void {
+    const step = value - this.last;
+    const isEven = Math.abs(step - this.step) <= COUNTER_JITTER * step;
+    // Once known, a counter may pause or skip. One that falls or stands still is no counter, or has restarted.
+    if (!(step > 0) || resolution !== undefined) this.evenSteps = 0;
+    else if (!this.isCounter) this.evenSteps = isEven ? this.evenSteps + 1 : 1;
+    [this.last, this.step] = [value, step];
+  }
+}

@@ -1,0 +1,159 @@
+// Finds the numbers in one line of another's sketch, with their labels and units.
+import { badInput, describe, type LabError } from "../../../base/errors";
+import { parseJson } from "../../../base/store";
+import { isRecord } from "../../../base/values";
+import { physicalUnit } from "../units";
+import { isLibraryLabel, type PrintedField, resolutionOf, unitInLabel, unitOf } from "./labels";
+
+const CLOCK = String.raw`\d{1,2}:\d\d:\d\d(?:[.:]\d+)?(?: ?[AP]M\b|Z|[-+]\d\d:?\d\d)?`;
+const DATE = String.raw`\d{4}[-/]\d\d?[-/]\d\d?T?|\d\d?[./]\d\d?[./]\d{4}`;
+/** What consoles put before a line: a date and time, an uptime in brackets, a log level, the Arduino IDE's arrow. */
+const CONSOLE_PREFIX = new RegExp(
+  String.raw`^(?:\s*(?:(?:${DATE})|${CLOCK}|\[[\d\s:.TZ/-]+(?:ms|s)?\](?!\s*$)|\[[A-Z]\](?=\[)|[EWIDV] \(\d+\)|->)[,;]?)+`,
+);
+/** Digits that are no value: a time, a date, an address, or a qualifier in brackets as in "get_units(10):". */
+const NO_VALUE = String.raw`${CLOCK}|${DATE}|0x[\da-f]+|\([^()]*\)(?=\s*[:=])|\[[^[\]]*[a-z][^[\]]*\]|'[^']*'(?=:)`;
+const DIGITS = String.raw`[-+]?(?:\d{1,3}(?:,\d{3})+\.\d+(?= ?[a-z]+(?![\w:=]))|\d+(?:\.\d+)?(?:e[-+]?\d+)?|\.\d+|(?:nan|inf|ovf)\b)`;
+/** A number on its own, so not the 711 of HX711 or a part of 0.5.2, and then the word that may be its unit. */
+const TOKEN = new RegExp(
+  String.raw`${NO_VALUE}|(?<![\w.+-])(${DIGITS})(?![\d/-]|\.\w|\s*[:=])(?:([ \t]*|, ?)([\p{L}°%℃*\uFFFD][\p{L}\d/]*)(?![\p{L}\w]|\s*[:=]))?`,
+  "giu",
+);
+const SEPARATORS = /^[\s,;|"{}[\]()<>]*$/;
+const BEFORE_LABEL = /^[\s,;|"{>)*#/-]+/;
+const CLOCKS = new RegExp(`${CLOCK}|${DATE}`, "g");
+/** What the ROM of an ESP32 or ESP8266 prints as it starts. */
+const BOOT_LINE = /^\s*(ets |rst:|configsip|clk_drv|mode:\w+, clock div|load[: ]0x|ho \d+ tail|tail \d+$|SPIWP)/;
+
+/** Where something else parts the fields, a comma between digits is inside a number, whichever field is wanted. */
+const COMMA_IN_NUMBER = /^(?=.*\d,\d).*(;|"\d+,\d|\d\t+-?\d)/;
+/** As in "1,25 kg" or "1 237 g", but not in OpenScale's "4211,1.25,kg,". */
+const SPLIT_NUMBER = /(?<![\d.])(?:\d+,\d+(?![\d.]|,[a-z])|\d{1,3}[ '\u00A0\u202F]\d{3}(?![\d:]))/i;
+
+function punctuationError(line: string): LabError {
+  return badInput(
+    `A number in ${describe(line)} may hold a decimal comma or grouped thousands. ` +
+      "Print it with a decimal point and no grouping, or set the field to its position, counting from 1.",
+  );
+}
+
+/** Refuses a line in which the digits of one number may have been taken for two. A position vouches for the parting. */
+export function checkPunctuation(
+  line: string,
+  fields: PrintedField[],
+  chosen: PrintedField,
+  isByPosition: boolean,
+): void {
+  if (fields.length < 2 || line.includes("{")) return;
+  if (COMMA_IN_NUMBER.test(line)) throw punctuationError(line);
+  const isSplit = chosen.name === "" || fields[fields.indexOf(chosen) + 1]?.name === "";
+  if (!isByPosition && isSplit && SPLIT_NUMBER.test(line.replace(CONSOLE_PREFIX, ""))) throw punctuationError(line);
+}
+
+function jsonFields(value: unknown, name: string, fields: PrintedField[]): PrintedField[] {
+  if (isRecord(value) || Array.isArray(value)) {
+    const first = fields.length;
+    const entries = Object.entries(value as Record<string, unknown>);
+    for (const [key, item] of entries) {
+      const step = Array.isArray(value) ? String(Number(key) + 1) : key;
+      jsonFields(item, name ? `${name}.${step}` : step, fields);
+    }
+    applyUnitKeys(entries, fields.slice(first));
+    // These two keys mark Tasmota's message, whose weight is in kg.
+    if ("WeightRaw" in value && "AbsRaw" in value) {
+      for (const field of fields.slice(first)) if (/(^|\.)Weight$/.test(field.name)) field.unit = "kg";
+    }
+  } else if (typeof value === "number" || typeof value === "string") {
+    const [, digits, word] = /^\s*([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)\s*(\S*)$/i.exec(String(value)) ?? [];
+    const unit = word ? unitOf(word) : unitInLabel(name);
+    if (digits && (unit || !word)) fields.push({ name, value: Number(digits), unit, resolution: resolutionOf(digits) });
+  }
+  return fields;
+}
+
+/** `"unit": "kg"` is that of the one reading beside it, and Tasmota's `"TempUnit": "F"` that of its temperatures. */
+function applyUnitKeys(entries: [string, unknown][], fields: PrintedField[]): void {
+  for (const [key, word] of entries) {
+    if (typeof word !== "string" || !/^(units?|unit_of_measurement|tempunit)$/i.test(key)) continue;
+    const bare = fields.filter(({ unit }) => unit === undefined);
+    const known = bare.filter(({ name }) => isLibraryLabel(name.toLowerCase()));
+    if (/^temp/i.test(key))
+      bare.filter(({ name }) => /temperature$/i.test(name)).forEach((field) => (field.unit = unitOf(word)));
+    else if (bare.length === 1 || known.length === 1) (known[0] ?? bare[0]).unit = unitOf(word);
+  }
+}
+
+/** JSON may follow a console's prefix, as in Tasmota's "MQT: tele/scale/SENSOR = {…}". */
+function embeddedJson(line: string): unknown {
+  const start = line.indexOf("{");
+  return start < 0 ? undefined : parseJson(line.slice(start, line.lastIndexOf("}") + 1));
+}
+
+function textFields(text: string, wanted: readonly string[]): PrintedField[] {
+  const fields: PrintedField[] = [];
+  let end = 0;
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    const [, digits, space, word] = match as (string | undefined)[];
+    if (digits === undefined) continue;
+    let unit = word === undefined ? undefined : unitOf(word);
+    if (unit === undefined) TOKEN.lastIndex = match.index + digits.length;
+    if (unit === undefined && /^[a-z_]/i.test(text.slice(TOKEN.lastIndex, TOKEN.lastIndex + 1))) continue;
+    // In "1.5,A,2" a letter is a column of its own.
+    if (space?.startsWith(",") && !physicalUnit(unit ?? ""))
+      [unit, TOKEN.lastIndex] = [undefined, match.index + digits.length];
+
+    const gap = text.slice(end, match.index);
+    // A scale with a display pads its number between the sign and the digits.
+    const paddedSign = /[,:=]\s*([-+])\s+$/.exec(gap)?.[1];
+    let name = (paddedSign ? gap.slice(0, gap.lastIndexOf(paddedSign)) : gap).replace(BEFORE_LABEL, "").trimEnd();
+    if (/\d[:/.-]\d/.test(name)) name = name.replace(CLOCKS, "").replace(BEFORE_LABEL, "");
+    const hasColon = /[:=：]$/.test(name);
+    name = name.replace(/"?\s*[:=：,([]$/, "").replace(/^\[$/, "");
+    const label = name.toLowerCase();
+    const isLoose = !hasColon && name !== "" && !isLibraryLabel(label) && !wanted.includes(label);
+    // Such a number is a part of a sentence, "Starting in 3", or of the next label: "Load_cell 1 output val:".
+    if (isLoose && unit === undefined && (/\s/.test(name) || /[:=]/.test(text.slice(TOKEN.lastIndex)))) continue;
+
+    const value = (paddedSign === "-" ? -1 : 1) * Number(digits.replaceAll(",", ""));
+    unit ??= name === "" ? undefined : unitInLabel(name);
+    fields.push({ name, value, unit, resolution: resolutionOf(digits), isLoose });
+    end = TOKEN.lastIndex;
+  }
+  const last = fields.at(-1);
+  const rest = text.slice(end);
+  if (!last || (last.name !== "" && !last.isLoose) || SEPARATORS.test(rest)) return fields;
+  // One word may follow a weight, as in "350.0 g stable". More words make a sentence.
+  if (last.unit !== undefined && /^\W*\w+\W*$/.test(rest)) return fields.with(-1, { ...last, isLoose: true });
+  return fields.filter(({ name, isLoose }) => name !== "" && !isLoose);
+}
+
+/** The numbers of a line, or none where it is prose. `wanted` are labels, in lower case, that need no colon. */
+export function printedFields(line: string, wanted: readonly string[] = []): PrintedField[] {
+  if (BOOT_LINE.test(line)) return [];
+  const json = embeddedJson(line);
+  return json === undefined ? textFields(line.replace(CONSOLE_PREFIX, ""), wanted) : jsonFields(json, "", []);
+}
+
+/** The names in a line such as "time_ms,weight_g", which may head the lines that follow. */
+export function columnNames(line: string): string[] | undefined {
+  const names = line
+    .replace(CONSOLE_PREFIX, "")
+    .replace(/[,;\s]+$/, "")
+    .split(/[,;\t]+/)
+    .map((name) => name.replaceAll('"', "").trim());
+  const isName = (name: string): boolean => /^\p{L}/u.test(name) && name.split(" ").length <= 3 && !/[.!:]$/.test(name);
+  return names.length > 1 && names.every(isName) ? names : undefined;
+}
+
+/** A row's numbers under the names of their columns. Any other line's numbers stay as they are. */
+export function underColumns(line: string, fields: PrintedField[], names: string[]): PrintedField[] {
+  if (fields.some(({ name }) => name !== "")) return fields;
+  // A date or time at the start is a column, but no number.
+  const skipped = names.length - fields.length;
+  if (skipped < 0 || (skipped > 0 && !CONSOLE_PREFIX.test(line)) || skipped > 2) return fields;
+  return fields.map((field, at) => {
+    const name = names[at + skipped];
+    return { ...field, name, unit: field.unit ?? unitInLabel(name) };
+  });
+}

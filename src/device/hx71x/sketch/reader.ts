@@ -1,0 +1,307 @@
+// Follows one sketch: it chooses the reading among the numbers of a line, and among the kinds of line.
+import { badInput, describe, type LabError, shorten } from "../../../base/errors";
+import { physicalUnit, unitFactor } from "../units";
+import { CounterWatch, isSameQuantity, RANK, rankOf } from "./evidence";
+import { checkPunctuation, columnNames, printedFields, underColumns } from "./fields";
+import { celsiusOf, isSettingLabel, isTemperature, type PrintedField } from "./labels";
+
+export interface SketchSettings {
+  /** A label or a part of one, or a position from 1. Without it, the likeliest number is taken. */
+  field?: string;
+  temperatureField?: string;
+  /** The fields of several cells, in place of `field`. */
+  cells?: readonly string[];
+  /** The unit of the readings. */
+  unit?: string;
+}
+
+export interface SketchReading extends PrintedField {
+  timestamp: number;
+  /** Its place among the `cells`. */
+  cell?: number;
+}
+
+export interface SketchLine {
+  /** More than one where earlier lines have turned out to be readings too, or where there are several cells. */
+  readings: SketchReading[];
+  temperatureC?: number;
+  /** The name of the number that is read from this line on, where there were others to choose from. */
+  choice?: string;
+}
+
+/** One kind of line, known by the number that would be read from it. */
+interface Series {
+  rank: number;
+  name: string;
+  lines: number;
+  /** Its lines since the last one of the chosen series, and the number of that series' lines when it last came. */
+  run: number;
+  chosenLinesAtLast: number;
+  /** How often it has come in turn with the chosen series. */
+  turns: number;
+  /** Readings that wait for the series to be chosen. */
+  held: SketchReading[];
+  last: PrintedField;
+  resolution?: number;
+}
+
+/** After this many lines a series is the sketch's way to print a reading, and no banner. */
+const ESTABLISHED_LINES = 3;
+/** Lines in a row that a series needs to replace an established one with better evidence. */
+const LINES_TO_DEMOTE = 30;
+/** A number in a sentence is believed after this many, which no countdown has. */
+const LOOSE_LINES = 12;
+const LINES_TO_MISS_FIELD = 10;
+const MAX_SERIES = 32;
+
+/** A label in lower case, or a position. */
+type Selector = string | number;
+
+function selectorOf(field: string): Selector {
+  const text = field.trim().toLowerCase();
+  return /^\d+$/.test(text) ? Number(text) : text.replace(/\s*[:=]$/, "");
+}
+
+/** A whole label is preferred to a last key of JSON, and that to a part of a label. */
+function select(fields: PrintedField[], wanted: Selector): PrintedField[] {
+  if (typeof wanted === "number") {
+    const isBanner = fields.every(({ name, isLoose }) => isLoose || isSettingLabel(name.toLowerCase()));
+    return isBanner ? [] : fields.slice(wanted - 1, wanted);
+  }
+  const tests = [
+    (label: string) => label === wanted,
+    (label: string) => label.endsWith(`.${wanted}`),
+    (label: string) => label.includes(wanted) && (!isSettingLabel(label) || isSettingLabel(wanted)),
+  ];
+  for (const test of tests) {
+    const found = fields.filter(({ name }) => test(name.toLowerCase()));
+    if (found.length > 0) return found;
+  }
+  return [];
+}
+
+/** What to set `field` to, to read this number of a line. */
+export function fieldSetting(field: PrintedField, fields: PrintedField[]): string {
+  const isUnique = fields.filter(({ name }) => name === field.name).length === 1;
+  return isUnique && /\p{L}/u.test(field.name) ? field.name : String(fields.indexOf(field) + 1);
+}
+
+function undecided(where: string, names: string[]): LabError {
+  return badInput(
+    `Cannot tell which number in ${where} is the reading. Set the field to one of ` +
+      `${shorten(names.map(describe).join(", "), 160)}, or list the cells to add up. A decimal comma must be a point.`,
+  );
+}
+
+export class SketchReader {
+  private readonly wanted: Selector | undefined;
+  private readonly wantedTemperature: Selector | undefined;
+  private readonly cells: Selector[];
+  private readonly labels: string[];
+  private readonly series = new Map<string, Series>();
+  private readonly thermometers = new Set<string>();
+  private counters: CounterWatch[] = [];
+  private columns: string[] | undefined;
+  private chosen: Series | undefined;
+  private announced: Series | undefined;
+  private rival: Series | undefined;
+  private unmatchedLines = 0;
+
+  constructor(private readonly settings: SketchSettings = {}) {
+    const { field, temperatureField, cells = [] } = settings;
+    this.wanted = field === undefined ? undefined : selectorOf(field);
+    this.wantedTemperature = temperatureField === undefined ? undefined : selectorOf(temperatureField);
+    this.cells = cells.map(selectorOf);
+    this.labels = [this.wanted, this.wantedTemperature, ...this.cells].filter((one) => typeof one === "string");
+  }
+
+  /** The numbers of a line. It changes nothing. */
+  fieldsOf(line: string): PrintedField[] {
+    const fields = printedFields(line, this.labels);
+    return this.columns && fields.length > 0 ? underColumns(line, fields, this.columns) : fields;
+  }
+
+  read(line: string, timestamp: number): SketchLine {
+    const fields = this.fieldsOf(line);
+    if (fields.length === 0) {
+      this.columns = columnNames(line) ?? this.columns;
+      return { readings: [] };
+    }
+    const thermometer = this.thermometerIn(fields);
+    const temperatureC = thermometer && celsiusOf(thermometer);
+    if (this.cells.length > 0) return { readings: this.cellsIn(fields, line, timestamp), temperatureC };
+
+    const field = this.choose(fields, line, this.wantedTemperature === undefined ? undefined : thermometer);
+    if (!field) {
+      this.countUnmatched(fields, line);
+      return { readings: [], temperatureC };
+    }
+    checkPunctuation(line, fields, field, typeof this.wanted === "number");
+    const series = this.seriesOf(field, fields);
+    if (field.resolution !== undefined) series.resolution = Math.min(series.resolution ?? Infinity, field.resolution);
+    const reading = {
+      name: field.name,
+      value: field.value,
+      unit: field.unit,
+      resolution: series.resolution,
+      timestamp,
+    };
+    if (!this.follows(series, field, fields.length > 1 || /^\w+:\S+$/.test(line))) {
+      series.held = series.rank >= (this.chosen?.rank ?? 0) ? [...series.held.slice(-LOOSE_LINES), reading] : [];
+      return { readings: [], temperatureC };
+    }
+    const readings = series.held.length > 0 ? [...series.held.splice(0), reading] : [reading];
+    const hadChoice = fields.length > 1 || this.series.size > 1 || this.thermometers.size > 0;
+    if (series === this.announced || !hadChoice || this.wanted !== undefined) return { readings, temperatureC };
+    this.announced = series;
+    return { readings, temperatureC, choice: series.name };
+  }
+
+  /** Unless it is named, a temperature is used only where the sketch prints just one. */
+  private thermometerIn(fields: PrintedField[]): PrintedField | undefined {
+    if (this.wantedTemperature !== undefined) return select(fields, this.wantedTemperature)[0];
+    const found = fields.filter(isTemperature);
+    for (const { name } of found) if (this.thermometers.size < 2) this.thermometers.add(name);
+    return found.length === 1 && this.thermometers.size === 1 ? found[0] : undefined;
+  }
+
+  private cellsIn(fields: PrintedField[], line: string, timestamp: number): SketchReading[] {
+    const readings = this.cells.flatMap((wanted, cell) => {
+      const found = select(fields, wanted);
+      if (found.length > 1)
+        throw badInput(
+          `The cell ${describe(wanted)} fits several numbers in ${describe(line)}. Give its whole label or its position.`,
+        );
+      if (found.length === 1) checkPunctuation(line, fields, found[0], typeof wanted === "number");
+      return found.map((field) => ({ ...field, timestamp, cell }));
+    });
+    // Positions mean nothing in a line that lacks some of them.
+    const isPartial = readings.length < this.cells.length && this.cells.some((wanted) => typeof wanted === "number");
+    if (readings.length === 0 || isPartial) this.countUnmatched(fields, line);
+    else this.unmatchedLines = -Infinity;
+    return isPartial ? [] : readings;
+  }
+
+  /** Lines of numbers that never give a reading are an error, and not only text. */
+  private countUnmatched(fields: PrintedField[], line: string): void {
+    if (this.series.size > 0 || ++this.unmatchedLines < LINES_TO_MISS_FIELD) return;
+    const { field, cells = [] } = this.settings;
+    const wanted = cells.length > 0 ? cells.join(", ") : field;
+    const names = fields.map((one) => describe(fieldSetting(one, fields))).join(", ");
+    const problem = wanted === undefined ? "No number looks like a reading" : `No line holds ${describe(wanted)}`;
+    throw badInput(`${problem}. The fields of ${describe(line)} are ${shorten(names, 160)}. Set the field to one.`);
+  }
+
+  private choose(fields: PrintedField[], line: string, thermometer?: PrintedField): PrintedField | undefined {
+    const { wanted } = this;
+    let best =
+      wanted === undefined ? this.likeliest(fields.filter((field) => field !== thermometer)) : select(fields, wanted);
+    if (best.length > 1 && wanted !== undefined) best = this.likeliest(best);
+    if (best.every((field, at) => at === 0 || isSameQuantity(best[0], field))) return best[0];
+    checkPunctuation(line, fields, best[0], false);
+    throw undecided(
+      describe(line),
+      best.map((field) => fieldSetting(field, fields)),
+    );
+  }
+
+  private likeliest(fields: PrintedField[]): PrintedField[] {
+    const ranks = fields.map((field) => rankOf(field, this.settings.unit));
+    // Beside a labelled number, a bare one is mostly a time or a line's number.
+    if (fields.some(({ name }) => name !== ""))
+      ranks.forEach((rank, at) => rank === RANK.bare && (ranks[at] = RANK.never));
+    const top = Math.max(...ranks);
+    const best = top === RANK.never ? [] : fields.filter((_field, at) => ranks[at] === top);
+    if (best.length < 2 || top >= RANK.unit) return best;
+    if (this.counters.length !== best.length) this.counters = best.map(() => new CounterWatch());
+    best.forEach((field, at) => this.counters[at].push(field));
+    // A load can rise evenly too, but sketches print their counter first.
+    return this.counters[0].isCounter ? best.slice(1) : best;
+  }
+
+  private seriesOf(field: PrintedField, fields: PrintedField[]): Series {
+    const { name, unit } = field;
+    const quantity = unit && (unitFactor(unit, "g") ? "g" : unitFactor(unit, "Pa") ? "Pa" : unit);
+    const key = `${name || fields.length}\n${quantity ?? ""}`;
+    let series = this.series.get(key);
+    if (!series) {
+      if (this.series.size >= MAX_SERIES) {
+        for (const [other, one] of this.series) if (one !== this.chosen) this.series.delete(other);
+      }
+      const rank = typeof this.wanted === "string" ? RANK.wantedUnit : rankOf(field, this.settings.unit);
+      series = {
+        rank,
+        name: fieldSetting(field, fields),
+        lines: 0,
+        run: 0,
+        turns: 0,
+        chosenLinesAtLast: -Infinity,
+        held: [],
+        last: field,
+      };
+      this.series.set(key, series);
+    }
+    return series;
+  }
+
+  /** Whether this line is a reading. A banner comes once and readings repeat, so a doubtful series must come again. */
+  private follows(series: Series, field: PrintedField, looksLikeData: boolean): boolean {
+    const { chosen } = this;
+    series.lines++;
+    series.last = field;
+    if (series === chosen) {
+      const { rival } = this;
+      if (rival && chosen.lines - rival.chosenLinesAtLast <= ESTABLISHED_LINES)
+        throw this.undecidedBetween(chosen, rival);
+      this.rival = undefined;
+      return true;
+    }
+    const isBelieved = series.lines >= this.linesToBelieve(series, field, looksLikeData);
+    if (!chosen) return isBelieved && this.leadsAlone(series) && this.adopt(series);
+
+    const since = chosen.lines - series.chosenLinesAtLast;
+    series.chosenLinesAtLast = chosen.lines;
+    series.run = since === 0 ? series.run + 1 : 1;
+    if (since > 0) series.turns = since <= ESTABLISHED_LINES ? series.turns + 1 : 0;
+    // What was held while another series was read would come out of order.
+    if (since > 0) series.held = [];
+    const isEstablished = chosen.lines >= ESTABLISHED_LINES;
+    if (series.rank > chosen.rank && isBelieved && (!isEstablished || series.turns > 0 || series.run > 1))
+      return this.adopt(series);
+    const runNeeded = isEstablished && series.rank < chosen.rank ? LINES_TO_DEMOTE : ESTABLISHED_LINES;
+    if (isBelieved && series.run >= runNeeded) return this.adopt(series);
+    if (series.rank !== chosen.rank || series.turns === 0 || isSameQuantity(chosen.last, field)) return false;
+    throw this.undecidedBetween(chosen, (this.rival = series));
+  }
+
+  private linesToBelieve({ rank }: Series, { name, unit, isLoose }: PrintedField, looksLikeData: boolean): number {
+    const hasLoadUnit = unit !== undefined && physicalUnit(unit) !== undefined;
+    if (isLoose) return hasLoadUnit ? 2 : LOOSE_LINES;
+    if (typeof this.wanted === "string" || looksLikeData) return 1;
+    if (rank <= RANK.unknownLabel) return rank === RANK.unknownLabel ? 2 : ESTABLISHED_LINES;
+    return hasLoadUnit && name.split(" ").length > 3 ? 2 : 1;
+  }
+
+  /** Whether no other series that is as likely comes in turn with this one. */
+  private leadsAlone(series: Series): boolean {
+    for (const other of this.series.values()) {
+      // One that has fallen behind was a banner.
+      if (other === series || other.rank < series.rank || other.lines < series.lines - 1 || series.lines === 1)
+        continue;
+      if (other.rank > series.rank || other.lines < ESTABLISHED_LINES || series.lines < ESTABLISHED_LINES) return false;
+      throw this.undecidedBetween(other, series);
+    }
+    return true;
+  }
+
+  private adopt(series: Series): true {
+    this.chosen = series;
+    this.rival = undefined;
+    for (const other of this.series.values()) Object.assign(other, { run: 0, turns: 0, chosenLinesAtLast: -Infinity });
+    return true;
+  }
+
+  private undecidedBetween(first: Series, second: Series): LabError {
+    return undecided("these lines", [first.name, second.name]);
+  }
+}
