@@ -124,27 +124,43 @@ export function emptyWav(layout: WavLayout): { file: Buffer; data: Buffer } {
   return { file, data: file.subarray(head.length, head.length + dataBytes) };
 }
 
-/** Channels of equal length as a WAV file. Whole-number depths clip what lies outside −1 to 1. */
+/** Fills a WAV file of a known length, a piece of a channel at a time. Whole-number depths clip what lies outside −1 to 1. */
+export class WavWriter {
+  readonly file: Buffer;
+  /** The part of the file that holds the frames. */
+  readonly data: Buffer;
+
+  constructor(
+    private readonly channelCount: number,
+    frameCount: number,
+    sampleRateHz: number,
+    private readonly depth: WavDepth,
+  ) {
+    const { bytes } = DEPTHS[depth];
+    const formatTag = depth === "f32" ? FORMAT_TAGS.float : FORMAT_TAGS.pcm;
+    const blockAlign = bytes * channelCount;
+    const layout = { formatTag, channelCount, sampleRateHz, bitsPerSample: 8 * bytes, frameCount, blockAlign };
+    ({ file: this.file, data: this.data } = emptyWav(layout));
+  }
+
+  /** @param channelIndex counted from 0. */
+  write(channelIndex: number, firstFrame: number, samples: ArrayLike<number>): void {
+    const { bytes, put } = DEPTHS[this.depth];
+    const stride = bytes * this.channelCount;
+    const own = this.data.subarray(firstFrame * stride + channelIndex * bytes);
+    put(samples, new DataView(own.buffer, own.byteOffset, own.length), stride);
+  }
+}
+
+/** Channels of equal length as a WAV file. */
 export function writeWavChannels(
   channels: readonly ArrayLike<number>[],
   sampleRateHz: number,
   depth: WavDepth = "s16",
 ): Buffer {
-  const { bytes, put } = DEPTHS[depth];
-  const blockAlign = bytes * channels.length;
-  const { file, data } = emptyWav({
-    formatTag: depth === "f32" ? FORMAT_TAGS.float : FORMAT_TAGS.pcm,
-    channelCount: channels.length,
-    sampleRateHz,
-    bitsPerSample: 8 * bytes,
-    frameCount: channels[0].length,
-    blockAlign,
-  });
-  channels.forEach((samples, index) => {
-    const own = data.subarray(index * bytes);
-    put(samples, new DataView(own.buffer, own.byteOffset, own.length), blockAlign);
-  });
-  return file;
+  const writer = new WavWriter(channels.length, channels[0].length, sampleRateHz, depth);
+  channels.forEach((samples, index) => writer.write(index, 0, samples));
+  return writer.file;
 }
 
 /** Mono samples from −1 to 1 as a WAV file. */
