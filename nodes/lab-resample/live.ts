@@ -1,40 +1,29 @@
-// The node's streams: readings, and chunks of raw PCM.
+// The node's interpolated streams: readings, and chunks of raw PCM.
 import type { PcmFormat } from "../../src/audio/formats/pcm";
-import { badSetting, overLimit } from "../../src/base/errors";
+import { formatDuration } from "../../src/base/duration";
+import { overLimit } from "../../src/base/errors";
 import { counted, formatNumber } from "../../src/base/format";
-import { inSlices, pacer } from "../../src/base/pace";
+import { inSlices } from "../../src/base/pace";
 import type { MaybePromise } from "../../src/base/values";
 import type { Message } from "../../src/runtime/node/context";
-import type { Job } from "../../src/runtime/node/job";
 import { chunkResult, Streams } from "../../src/runtime/node/signals";
-import type { SettingsOf } from "../../src/runtime/settings/spec";
 import { RawStream } from "../../src/payload/raw";
 import type { Reading } from "../../src/payload/reading";
-import { clockOrigin, isPath, targetRateHz } from "./work";
 import { RateConverter } from "../../src/signal/resample/rate-converter";
 import { LiveResampler } from "../../src/signal/resample/live";
 import type { Series } from "../../src/signal/series";
-import type spec from "./spec";
-
-export type ResampleSettings = SettingsOf<typeof spec>;
-export type ResampleJob = Job<(typeof spec)["settings"]>;
+import type { Method } from "../../src/signal/resample/spline";
+import { clockOrigin, inMs, rateOfStream, type ResampleJob, type ResampleSettings, SLICE_MESSAGES } from "./settings";
 
 interface Stream {
   /** Sends what the stream still holds, with these further properties. */
   flush(job: ResampleJob, about: Message): MaybePromise<void>;
 }
 
-const SLICE_MESSAGES = 64;
+/** A user who waits longer than this for the first value takes the node for broken. */
+const LONG_WAIT_MS = 60_000;
 /** A chunk is converted on the main thread, where a slice of it must not swell without bound. */
 const MAX_RAW_RATIO = 100;
-
-function rateOfStream(settings: ResampleSettings): number {
-  const rateHz = targetRateHz(settings);
-  if (rateHz === undefined || isPath(settings.method)) {
-    throw badSetting("A live stream needs a step or a rate, and no path method. Set one, or send a whole array.");
-  }
-  return rateHz;
-}
 
 export class LiveStreams extends Streams<Stream> {
   addReading(
@@ -44,11 +33,11 @@ export class LiveStreams extends Streams<Stream> {
     job: ResampleJob,
   ): MaybePromise<void> {
     const sampleRate = rateOfStream(settings);
-    const { step = 1000 / sampleRate, maxGap, antiAlias, lookahead, align, timeZone } = settings;
+    const { antiAlias, lookahead, align, timeZone } = settings;
     const options = {
-      step,
-      method: isPath(settings.method) ? undefined : settings.method,
-      maxGap,
+      step: inMs(settings.step) ?? 1000 / sampleRate,
+      method: settings.method as Method | undefined,
+      maxGap: inMs(settings.maxGap),
       antiAlias,
       lookahead,
     };
@@ -70,9 +59,11 @@ export class LiveStreams extends Streams<Stream> {
       return { resampler: created, flush };
     });
     const points = resampler.process(timeMs, value);
-    const { delay, dropped, hasGiven } = resampler;
+    const { delay, dropped, hasGiven, lowPassDelay } = resampler;
     const late = dropped > 0 ? `, ${counted(dropped, "late reading")} dropped` : "";
-    if (!hasGiven) job.status("collecting readings", "waiting");
+    if (!hasGiven && lowPassDelay >= LONG_WAIT_MS)
+      job.status(() => `anti-aliasing waits ${formatDuration(lowPassDelay)}; the method "mean" does not`, "waiting");
+    else if (!hasGiven) job.status("collecting readings", "waiting");
     else
       job.status(
         () => `${formatNumber(sampleRate)} Hz, ${formatNumber(delay / 1000, 2)} s behind${late}`,
@@ -107,15 +98,5 @@ export class LiveStreams extends Streams<Stream> {
       return { raw: created, flush };
     });
     return chunkResult(await raw.process(msg.payload as Uint8Array, job.signal), converted, output, job);
-  }
-
-  async flush(msg: Message, job: ResampleJob): Promise<void> {
-    const pause = pacer(job.signal);
-    for (const [topic, stream] of this.addressed(msg)) {
-      // Left on the results, the command would flush the next node at each of them.
-      await stream.flush(job, { topic: topic || msg.topic, command: undefined });
-      await pause();
-    }
-    job.status("flushed", "idle");
   }
 }

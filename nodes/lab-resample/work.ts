@@ -1,97 +1,156 @@
-// The resample node's work on a whole signal, from source to parcel in one trip to a worker.
-import { badInput, badSetting } from "../../src/base/errors";
-import { formatNumber } from "../../src/base/format";
-import { zoneOffsetMs } from "../../src/base/time-zone";
+// The resample node's work on a whole signal, from source to result in one trip to a worker.
+import { badInput, badSetting, describe } from "../../src/base/errors";
+import { counted } from "../../src/base/format";
+import { requireMemory } from "../../src/base/memory";
+import { columnsOf, mapColumns, requireOneColumn } from "../../src/payload/columns";
+import { withUnit } from "../../src/payload/derived";
+import { decode, type SignalSource } from "../../src/payload/read";
+import {
+  asFloat64,
+  asPoints,
+  lengthOf,
+  type PointSignal,
+  type SampleSignal,
+  type Signal,
+} from "../../src/payload/signal";
+import { encode, type EncodedSignal } from "../../src/payload/write";
+import { gridOver, gridRange, resample, resampleOnto } from "../../src/signal/resample/grid";
+import { type IntervalMethod, isIntervalMethod } from "../../src/signal/resample/interval-summary";
+import {
+  clockIntervals,
+  evenIntervals,
+  type IntervalRange,
+  intervalsOver,
+  intervalStarts,
+  summarizeIntervals,
+} from "../../src/signal/resample/intervals";
 import { type PathMethod, smoothPath } from "../../src/signal/resample/path";
 import { convertedLength, convertRate } from "../../src/signal/resample/rate-converter";
-import { type Interpolation, resample } from "../../src/signal/resample/grid";
-import { checkLength, extremes, ramp } from "../../src/signal/series";
 import type { Method } from "../../src/signal/resample/spline";
-import { decode, type SignalSource } from "../../src/payload/read";
-import { asFloat64, asPoints, lengthOf, type PointSignal, type SampleSignal } from "../../src/payload/signal";
-import { encode, type Output, type EncodedSignal } from "../../src/payload/write";
+import { checkLength, ramp, type Series, sorted, withoutMissing } from "../../src/signal/series";
+import { ownRows, pickRows } from "../../src/signal/sparse";
+import { clockOrigin, isPath, type ResampleSettings, targetRateHz } from "./settings";
+import { checkResultSize, type Target, targetOf } from "./target";
 
-export interface ResampleSettings extends Omit<Interpolation, "method"> {
-  method?: Method | `path-${PathMethod}`;
-  /** At most one of these three. */
-  count?: number;
-  step?: number;
-  rate?: number;
-  align?: boolean;
-  timeZone?: string;
-  closed?: boolean;
-  output?: Output;
+/** The rate of a result whose points lie `spacing` apart, where x is known to be a time. */
+function rateOf(signal: Signal, spacing: number, { unitMs }: Target, settings: ResampleSettings): number | undefined {
+  if (signal.kind === "samples")
+    return signal.sampleRateHz && (targetRateHz(settings) ?? signal.sampleRateHz / spacing);
+  const isTime = signal.axis.isKnown || typeof settings.step === "object";
+  return settings.rate ?? (isTime && unitMs ? 1000 / unitMs / spacing : undefined);
 }
 
-type CurveSettings = ResampleSettings & Interpolation;
-
-export function isPath(method: ResampleSettings["method"]): method is `path-${PathMethod}` {
-  return method?.startsWith("path-") ?? false;
+/** Does `work` on each column and channel, whose results all lie at `x`. */
+function mapValues(
+  signal: Signal,
+  x: Float64Array,
+  work: (y: Float32Array | Float64Array) => Float64Array,
+  relabel?: (label: NonNullable<Signal["label"]>) => Signal["label"],
+): Signal {
+  return mapColumns(signal, (column): Signal => {
+    const label = column.label && relabel ? relabel(column.label) : column.label;
+    if (column.kind === "points") return { ...column, label, x, y: work(column.y) };
+    return { ...column, label, channels: column.channels.map(work) };
+  });
 }
 
-/** Where a grid aligned to the clock has a point, in ms: at a midnight of the time zone as it is at `timeMs`. */
-export function clockOrigin(timeMs: number, timeZone = "local"): number {
-  return 0 - zoneOffsetMs(timeMs, timeZone);
-}
-
-function resamplePoints(signal: PointSignal, settings: CurveSettings): PointSignal {
-  const { axis } = signal;
-  const { rate, align, timeZone } = settings;
-  const step = rate === undefined ? settings.step : 1 / axis.seconds / rate;
-  const [first, last] = extremes(signal.x);
-  if (rate !== undefined && step !== undefined && !axis.isKnown && step > last - first && last > first) {
-    throw badSetting(
-      `At ${rate} Hz there is no second point in the ${formatNumber((last - first) * axis.seconds)} s that x was ` +
-        'taken to span. Set "Unit of x", or use a step.',
-    );
+function intervalsOf(signal: Signal, { first, last, step }: Target, settings: ResampleSettings): IntervalRange {
+  const { count, method, timeZone, align } = settings;
+  if (step !== undefined) {
+    const isDate = signal.kind === "points" && signal.axis.isDate;
+    return intervalsOver(isDate ? clockIntervals(step, first, timeZone, align) : evenIntervals(step), first, last);
   }
-  const origin = align ? (axis.isDate ? clockOrigin(first, timeZone) : 0) : undefined;
-  const { x, y } = resample(signal, { ...settings, step, origin });
-  if (x.length === 0)
-    throw badInput(`No whole step of ${step} lies between x = ${first} and ${last}. Use a smaller step.`);
-  if (step === undefined && settings.count === undefined) return { ...signal, x, y };
-  const spacing = step ?? (last - first) / (x.length - 1);
-  return { ...signal, x, y, sampleRateHz: rate ?? (axis.isKnown ? 1 / axis.seconds / spacing : undefined) };
+  if (count === undefined) throw badSetting(`The ${method} is taken over intervals. Set a step, such as "10 min".`);
+  // A sample stands for the time up to the next.
+  const span = last - first + (signal.kind === "samples" ? 1 : 0);
+  if (span === 0) throw badInput("The points all have the same x, so there are no intervals to count. Use a step.");
+  return { intervals: evenIntervals(span / count, first), from: 0, count };
 }
 
-/** The rate that the settings ask for, where they give a rate or a step. */
-export function targetRateHz({ rate, step }: ResampleSettings): number | undefined {
-  return rate ?? (step === undefined ? undefined : 1000 / step);
+function summarize(signal: Signal, method: IntervalMethod, settings: ResampleSettings): Signal {
+  const target = targetOf(signal, settings);
+  const range = intervalsOf(signal, target, settings);
+  checkResultSize(range.count, signal, target, settings);
+  const x = signal.kind === "points" ? signal.x : undefined;
+  const result = mapValues(
+    signal,
+    intervalStarts(range),
+    (y) => summarizeIntervals({ x, y }, range, method),
+    (label) => (method === "count" ? withUnit(label, undefined) : label),
+  );
+  const spacing = target.step ?? range.intervals.startOf(1) - target.first;
+  // A sum or a count does not fit the range of whole-number audio.
+  const depth = result.kind === "samples" && (method === "sum" || method === "count") && { depth: "f32" as const };
+  return { ...result, ...depth, sampleRateHz: rateOf(signal, spacing, target, settings) };
 }
 
-/** Works with x counted in samples, where a grid is exact. Steps and gaps are in ms where the samples have a rate. */
-function resampleSamples(signal: SampleSignal, settings: CurveSettings): SampleSignal {
-  const fromHz = signal.sampleRateHz;
+/** One sensor with too few values does not cost the others theirs: its column stays empty, with a warning. */
+function warnOfEmptyColumns(signal: Signal): Signal {
+  const { readAs } = signal;
+  if (!readAs || !signal.others?.length) return signal;
+  const isEmpty = ({ values }: { values: Float64Array }): boolean => values.every(Number.isNaN);
+  const warnings = columnsOf(signal)
+    .filter(isEmpty)
+    .map(({ name }) => `The column ${describe(name)} is empty: it has too few values to resample.`);
+  return { ...signal, readAs: { ...readAs, warnings: [...readAs.warnings, ...warnings] } };
+}
+
+function interpolateOnGrid(signal: Signal, method: Method | undefined, settings: ResampleSettings): Signal {
+  const { count, align, antiAlias, timeZone } = settings;
+  const target = targetOf(signal, settings);
+  const { first, last, step, maxGap } = target;
+  const isAligned = align && signal.kind === "points";
+  const origin = isAligned ? (signal.axis.isDate ? clockOrigin(first, timeZone) : 0) : first;
+  const [from, to] = step === undefined ? [1, count ?? lengthOf(signal)] : gridRange(first, last, step, origin);
+  if (to < from) throw badInput(`No whole step of ${step} lies between x = ${first} and ${last}. Use a smaller step.`);
+  checkResultSize(to - from + 1, signal, target, settings);
+
   const length = lengthOf(signal);
-  const inSamples = (span: number | undefined): number | undefined => span && (fromHz ? (span * fromHz) / 1000 : span);
-  if (settings.rate !== undefined && fromHz === undefined) {
-    throw badSetting("Resampling to a rate needs the rate that the samples have. Set msg.sampleRate, or use a count.");
-  }
-  const step = fromHz && settings.rate ? fromHz / settings.rate : inSamples(settings.step);
-  const x = ramp(length);
-  const options = { ...settings, step, maxGap: inSamples(settings.maxGap) };
-  const channels = signal.channels.map((y) => resample({ x, y: asFloat64(y) }, options).y);
-  const byCount = fromHz && (fromHz * (channels[0].length - 1)) / (length - 1);
-  return { ...signal, channels, sampleRateHz: fromHz && (targetRateHz(settings) ?? byCount) };
+  // For each point: its x, its value as a double, a copy without the missing ones, and what a spline's solver keeps.
+  requireMemory(48 * length, `Resampling ${counted(length, "value")}`, "Send them in parts.");
+  const x = signal.kind === "points" ? signal.x : ramp(length);
+  const hasGrid = step !== undefined || count !== undefined;
+  const grid = hasGrid ? gridOver(first, last, { count, step, origin }) : sorted({ x, y: x }).x;
+  const options = { method, maxGap, antiAlias, step };
+  const ofColumn = (column: Series): Float64Array => {
+    if (!signal.others?.length) return hasGrid ? resampleOnto(column, grid, options) : resample(column, options).y;
+    const all = sorted(column);
+    if (withoutMissing(all).x.length < 2) return hasGrid ? grid.map(() => NaN) : all.y;
+    if (!hasGrid) return resample(all, options).y;
+    const rows = ownRows(all);
+    return resampleOnto({ x: pickRows(all.x, rows), y: pickRows(all.y, rows) }, grid, options);
+  };
+  const result = warnOfEmptyColumns(mapValues(signal, grid, (y) => ofColumn({ x, y: asFloat64(y) })));
+  if (!hasGrid) return result;
+  return { ...result, sampleRateHz: rateOf(signal, step ?? (last - first) / (grid.length - 1), target, settings) };
 }
 
 /** Audio is band-limited, unless that is turned off, or a method is chosen and the rate does not fall. */
-function convertAudio(signal: SampleSignal, settings: CurveSettings): SampleSignal | undefined {
+function convertAudio(signal: Signal, settings: ResampleSettings): SampleSignal | undefined {
   const { count, method, antiAlias } = settings;
   const fromHz = signal.sampleRateHz;
-  if (signal.form !== "audio" || fromHz === undefined || antiAlias === false) return undefined;
+  if (signal.kind !== "samples" || signal.form !== "audio" || fromHz === undefined || !antiAlias) return undefined;
   const length = lengthOf(signal);
   const toHz = count === undefined ? (targetRateHz(settings) ?? fromHz) : (fromHz * count) / length;
   if (toHz === fromHz) return signal;
   if (method !== undefined && toHz > fromHz) return undefined;
-  checkLength(signal.channels.length * convertedLength(length, fromHz, toHz), "Use a lower rate.");
+  const total = signal.channels.length * convertedLength(length, fromHz, toHz);
+  checkLength(total, "Use a lower rate.");
+  // As floats, and again in the file.
+  requireMemory(8 * total, `Audio of ${counted(total, "sample")}`, "Use a lower rate, or send it in parts.");
   return { ...signal, sampleRateHz: toHz, channels: signal.channels.map((y) => convertRate(y, fromHz, toHz)) };
 }
 
-function resamplePath(signal: PointSignal, method: PathMethod, { count, closed }: ResampleSettings): PointSignal {
+function resamplePath(signal: Signal, method: PathMethod, settings: ResampleSettings): PointSignal {
+  const { count, closed } = settings;
   if (count === undefined) throw badSetting("A path is resampled to a number of points. Set the count.");
-  const [x, y, z] = smoothPath(signal.z ? [signal.x, signal.y, signal.z] : [signal.x, signal.y], method, count, closed);
-  return { ...signal, x, y, z, sampleRateHz: undefined };
+  requireOneColumn(signal, "A path");
+  const length = lengthOf(signal);
+  requireMemory(100 * length, `A path through ${counted(length, "point")}`, "Send fewer.");
+  const points = asPoints(signal);
+  checkResultSize(count, points, targetOf(points, settings), settings);
+  const [x, y, z] = smoothPath(points.z ? [points.x, points.y, points.z] : [points.x, points.y], method, count, closed);
+  return { ...points, x, y, z, sampleRateHz: undefined };
 }
 
 /** A bound on the length of the result, to judge how much work it is. */
@@ -101,17 +160,14 @@ export function mostOutputs(source: SignalSource, settings: ResampleSettings): n
   if (source.kind !== "points" && source.kind !== "samples") return Infinity;
   // A long source is much work whatever its result, and even finding its span would take a while.
   if (lengthOf(source) > 100_000) return Infinity;
-  const { x, axis } = asPoints(source);
-  const [first, last] = extremes(x);
-  return (last - first) / (step ?? 1 / axis.seconds / (rate ?? 1));
+  const target = targetOf(source, settings);
+  return ((target.last - target.first) / (target.step ?? 1)) * (1 + (source.others?.length ?? 0));
 }
 
 export async function resampleSource(source: SignalSource, settings: ResampleSettings): Promise<EncodedSignal> {
   const signal = await decode(source);
   const { method, output } = settings;
-  if (isPath(method))
-    return encode(resamplePath(asPoints(signal), method.slice("path-".length) as PathMethod, settings), output);
-  const curve = { ...settings, method };
-  if (signal.kind === "points") return encode(resamplePoints(signal, curve), output);
-  return encode(convertAudio(signal, curve) ?? resampleSamples(signal, curve), output);
+  if (isPath(method)) return encode(resamplePath(signal, method.slice("path-".length) as PathMethod, settings), output);
+  if (isIntervalMethod(method)) return encode(summarize(signal, method, settings), output);
+  return encode(convertAudio(signal, settings) ?? interpolateOnGrid(signal, method, settings), output);
 }

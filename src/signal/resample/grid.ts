@@ -1,6 +1,7 @@
 // Moves a whole series onto an even grid, or fills its missing values in place.
 import { badInput, badSetting } from "../../base/errors";
 import { counted, formatNumber } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { lowPassOnto } from "./anti-alias";
 import {
   checkLength,
@@ -43,24 +44,31 @@ export function isCoarser(outputStep: number, inputStep: number | undefined): in
   return inputStep !== undefined && outputStep > 1.01 * inputStep;
 }
 
+/** Refuses a step that the doubles between `first` and `last` are too coarse for. */
+export function checkStep(step: number, first: number, last: number): void {
+  if (step > roundingOf(first, last)) return;
+  const largest = Math.abs(first) > Math.abs(last) ? first : last;
+  throw badSetting(`A step of ${formatNumber(step)} is lost in rounding beside an x of ${largest}. Use a larger one.`);
+}
+
 /** The numbers of the first and last point, of those at `origin` plus whole steps, that lie in a span. */
 export function gridRange(first: number, last: number, step: number, origin: number): [from: number, to: number] {
+  checkStep(step, first, last);
   const slack = roundingOf(first, last);
-  if (step <= slack) {
-    throw badSetting(`A step of ${formatNumber(step)} is lost in rounding beside an x of ${last}. Use a larger one.`);
-  }
   return [Math.ceil((first - origin - slack) / step), Math.floor((last - origin + slack) / step)];
 }
 
+export const LARGER_STEP = "Use a larger step or a lower rate, and check the unit of x.";
+
 /** The points numbered `from` to `to`. */
 export function gridPoints(from: number, to: number, step: number, origin: number): Float64Array {
-  checkLength(to - from + 1, "Use a larger step or a lower rate, and check the unit of x.");
+  checkLength(to - from + 1, LARGER_STEP);
   const x = new Float64Array(Math.max(0, to - from + 1));
   for (let i = 0; i < x.length; i++) x[i] = origin + (from + i) * step;
   return x;
 }
 
-function gridOver(first: number, last: number, { count = 0, step, origin = first }: Grid): Float64Array {
+export function gridOver(first: number, last: number, { count = 0, step, origin = first }: Grid): Float64Array {
   if (step !== undefined) return gridPoints(...gridRange(first, last, step, origin), step, origin);
   checkLength(count, "Ask for fewer.");
   return ramp(count, (last - first) / (count - 1), first).fill(last, -1);
@@ -87,36 +95,60 @@ export function valuesAt(
   return y.map((value) => Math.max(lowest, Math.min(highest, value)));
 }
 
+function knownPoints(all: Series): Series {
+  const known = withoutMissing(all);
+  if (known.x.length >= 2) return known;
+  throw badInput(`Resampling needs values at two or more different x, but got ${counted(known.x.length, "value")}.`);
+}
+
+function valuesOnGrid(all: Series, known: Series, x: Float64Array, options: Grid & Interpolation): Float64Array {
+  const outputStep = options.step ?? x[1] - x[0];
+  const inputStep = options.antiAlias === false ? undefined : evenStep(all.x);
+  const isLowPassed = x.length > 1 && isCoarser(outputStep, inputStep);
+  return valuesAt(known, x, options, isLowPassed ? { inputStep, outputStep, bounds: extremes(known.y) } : undefined);
+}
+
+/** As `resample`, onto an even grid that several series share. */
+export function resampleOnto(
+  series: Series,
+  x: Float64Array,
+  options: Pick<Grid, "step"> & Interpolation,
+): Float64Array {
+  const all = sorted(series);
+  return valuesOnGrid(all, knownPoints(all), x, options);
+}
+
 /** Takes points in any order. Those that share an x count as their mean, and missing values are NaN. */
 export function resample(series: Series, options: Grid & Interpolation): Series {
   const all = sorted(series);
-  const known = withoutMissing(all);
-  if (known.x.length < 2) {
-    throw badInput(`Resampling needs values at two or more different x, but got ${counted(known.x.length, "value")}.`);
-  }
+  const known = knownPoints(all);
   if (options.count === undefined && options.step === undefined) {
     return { x: all.x, y: known === all ? all.y : valuesAt(known, all.x, options) };
   }
   const x = gridOver(all.x[0], all.x[all.x.length - 1], options);
-  const outputStep = options.step ?? x[1] - x[0];
-  const inputStep = options.antiAlias === false ? undefined : evenStep(all.x);
-  const isLowPassed = x.length > 1 && isCoarser(outputStep, inputStep);
-  const lowPass = isLowPassed ? { inputStep, outputStep, bounds: extremes(known.y) } : undefined;
-  return { x, y: valuesAt(known, x, options, lowPass) };
+  return { x, y: valuesOnGrid(all, known, x, options) };
 }
 
 /** Points whose x strays from an even grid by less than this many steps are taken as they are. */
 const JITTER_STEPS = 0.25;
+
+/** Whether no x strays from an even grid by more than so many steps. */
+export function isEven(x: Float64Array, jitterSteps: number): boolean {
+  const step = (x[x.length - 1] - x[0]) / (x.length - 1);
+  return x.length < 3 || x.every((position, i) => Math.abs(position - x[0] - i * step) <= jitterSteps * step);
+}
 
 /** Sorted points as even samples: they themselves where they are even, or else interpolated at their usual step. */
 export function asEven(points: Series): Series & { step: number } {
   const { x } = points;
   const span = x[x.length - 1] - x[0];
   const step = span / (x.length - 1);
-  if (x.every((position, i) => Math.abs(position - x[0] - i * step) <= JITTER_STEPS * step)) return { ...points, step };
+  if (isEven(x, JITTER_STEPS)) return { ...points, step };
   const count = Math.round(span / typicalStep(x)) + 1;
   if (count > 100 * x.length) {
     throw badInput("The points are too uneven to have a sample rate. Put them on a grid with the resample node first.");
   }
+  // The grid, its values, and a copy of both without the missing ones.
+  requireMemory(32 * count, `An even grid of ${counted(count, "point")}`, "Resample to a larger step first.");
   return { ...resample(points, { count, method: "pchip", antiAlias: false }), step: span / (count - 1) };
 }

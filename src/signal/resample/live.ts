@@ -22,9 +22,9 @@ const HISTORY = 48;
 /** Steps that must be even before a stream counts as evenly sampled. */
 const STEPS_TO_JUDGE = 16;
 /** A pause of more steps than this is a gap whatever `maxGap` says: it is an outage, or the clock was set. */
-const MAX_FILLED_STEPS = 100_000;
+export const MAX_FILLED_STEPS = 100_000;
 /** After so many late readings in a row, the clock must have been set back. */
-const LATE_TO_RESTART = 32;
+export const LATE_TO_RESTART = 32;
 /** The low-pass holds 32 steps of readings, so this bounds its memory and its time for one output. */
 const MAX_READINGS_PER_STEP = 5000;
 
@@ -68,6 +68,11 @@ export class LiveResampler {
   /** The x of the newest reading; NaN before the first. */
   get newest(): number {
     return this.x.at(-1) ?? NaN;
+  }
+
+  /** How long the low-pass before a drop in rate holds each point back, in the unit of x. 0 where there is none. */
+  get lowPassDelay(): number {
+    return this.inputStep === undefined ? 0 : REACH_STEPS * this.options.step;
   }
 
   get hasGiven(): boolean {

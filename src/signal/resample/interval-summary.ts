@@ -1,0 +1,88 @@
+// One value for the readings of an interval.
+
+export const INTERVAL_METHODS = ["mean", "min", "max", "median", "sum", "count", "last"] as const;
+export type IntervalMethod = (typeof INTERVAL_METHODS)[number];
+
+export function isIntervalMethod(method: unknown): method is IntervalMethod {
+  return INTERVAL_METHODS.includes(method as IntervalMethod);
+}
+
+/** Hoare's quickselect: rearranges `values` so that none before `rank` is above it, and none after it is below. */
+function select(values: Float64Array, rank: number): number {
+  for (let [low, high] = [0, values.length - 1]; low < high;) {
+    // A random pivot keeps the time linear whatever the order, and does not change the result.
+    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))];
+    let [i, j] = [low, high];
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const swapped = values[i];
+      values[i++] = values[j];
+      values[j--] = swapped;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+  return values[rank];
+}
+
+/** Rearranges the values. */
+function median(values: Float64Array): number {
+  const upper = select(values, values.length >> 1);
+  if (values.length % 2 === 1) return upper;
+  return (upper + values.subarray(0, values.length >> 1).reduce((a, b) => Math.max(a, b))) / 2;
+}
+
+/** Takes readings in any order. Only a median has to keep them. */
+export class IntervalSummary {
+  count = 0;
+  private sum = 0;
+  /** Kahan's compensation: what rounding has dropped from the sum. */
+  private lost = 0;
+  private min = Infinity;
+  private max = -Infinity;
+  private lastX = -Infinity;
+  private lastY = NaN;
+  private values: Float64Array | undefined;
+
+  constructor(private readonly method: IntervalMethod) {
+    if (method === "median") this.values = new Float64Array(8);
+  }
+
+  reset(): void {
+    this.count = this.sum = this.lost = 0;
+    this.min = Infinity;
+    this.max = this.lastX = -Infinity;
+  }
+
+  add(x: number, y: number): void {
+    const term = y - this.lost;
+    const sum = this.sum + term;
+    this.lost = sum - this.sum - term;
+    this.sum = sum;
+    if (y < this.min) this.min = y;
+    if (y > this.max) this.max = y;
+    if (x >= this.lastX) {
+      this.lastX = x;
+      this.lastY = y;
+    }
+    if (this.values) {
+      const kept = this.values;
+      if (this.count === kept.length) (this.values = new Float64Array(2 * kept.length)).set(kept);
+      this.values[this.count] = y;
+    }
+    this.count++;
+  }
+
+  /** As in pandas, an empty interval has a sum and a count of 0, and no other value: NaN. */
+  result(): number {
+    const { method, count, values } = this;
+    if (method === "count") return count;
+    if (method === "sum") return this.sum;
+    if (count === 0) return NaN;
+    if (values) return median(values.subarray(0, count));
+    if (method === "mean") return this.sum / count;
+    return method === "min" ? this.min : method === "max" ? this.max : this.lastY;
+  }
+}
