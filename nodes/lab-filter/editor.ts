@@ -4,7 +4,7 @@ import { formatNumber } from "../../src/base/format";
 import type { EditorHooks } from "../../src/runtime/editor/form";
 import { type FilterDesign, isMoving, sectionsOf, weightsOf } from "../../src/signal/filter/design";
 import { gainAt } from "../../src/signal/filter/sections";
-import { designOf, type FilterSettings } from "./design";
+import { derivativeOf, designOf, type FilterSettings } from "./design";
 import type spec from "./spec";
 
 const PLOT = { left: 44, right: 410, top: 8, bottom: 150 };
@@ -68,7 +68,7 @@ export default {
       preview.placeholder = String(rateHz);
       preview.disabled = statedHz !== undefined;
       if (preview.disabled) preview.value = "";
-      form.find("[data-response]").hidden = settings.kind === "median";
+      form.find("[data-response]").hidden = settings.kind === "median" || derivativeOf(settings) > 0;
       try {
         svg.innerHTML = plot(designOf(settings), rateHz, settings.zeroPhase);
         problem.textContent = "";

@@ -1,35 +1,60 @@
-import type { PcmFormat } from "../../src/audio/formats/pcm";
+import type { Pcm, PcmFormat } from "../../src/audio/formats/pcm";
+import { plainPcm } from "../../src/audio/formats/reader";
+import { badSetting } from "../../src/base/errors";
 import { formatNumber } from "../../src/base/format";
 import { inSlices } from "../../src/base/pace";
+import { isBytes } from "../../src/base/values";
 import type { Message } from "../../src/runtime/node/context";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
 import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
 import { chunkResult, signalResult, Streams, whereToRun } from "../../src/runtime/node/signals";
-import { filterSource, extraEffort } from "./work";
+import { Loan } from "../../src/runtime/workers/loan";
+import { requireOneColumn } from "../../src/payload/columns";
 import { RawStream } from "../../src/payload/raw";
 import { gather } from "../../src/payload/read";
 import { type Reading, readingOf, sampleRateOf } from "../../src/payload/reading";
 import { asFloat64 } from "../../src/payload/signal";
 import { encode } from "../../src/payload/write";
 import { StreamFilter } from "../../src/signal/filter/apply";
-import { ReadingFilter } from "../../src/signal/filter/readings";
-import { designOf, type FilterSettings } from "./design";
+import { isMoving } from "../../src/signal/filter/design";
+import { ReadingFilter, ReadingPolynomial } from "../../src/signal/filter/readings";
+import { derivativeOf, designOf, type FilterSettings, perTime } from "./design";
 import spec from "./spec";
+import { filterWav } from "./wav";
+import { asRateOfChange, extraEffort, filterSource } from "./work";
 
 type FilterJob = Job<typeof spec.settings>;
 
 const SLICE_SAMPLES = 1024;
+const LONG_WAV_BYTES = 1 << 16;
+
+/** The samples of a WAV file that can be filtered a piece at a time. */
+function longPcm({ payload }: Message, { output, zeroPhase, edges }: FilterSettings): Pcm | undefined {
+  const isSuited = (output === "same" || output === "wav") && (!zeroPhase || edges === "pad");
+  const pcm = isSuited && isBytes(payload) ? plainPcm(payload) : undefined;
+  return pcm && pcm.data.length >= LONG_WAV_BYTES ? pcm : undefined;
+}
+
+function unitWith(suffix: string, { unit }: Message): Message {
+  return typeof unit === "string" ? { unit: unit + suffix } : {};
+}
 
 export default defineStatefulNode(spec, () => {
   const streams = new Streams<object>();
 
-  function filterReading(msg: Message, { value, timeMs }: Reading, settings: FilterSettings, job: FilterJob): Message {
+  function filterReading(msg: Message, reading: Reading, settings: FilterSettings, job: FilterJob): Message | void {
     const design = designOf(settings);
-    const filter = streams.of(msg, ["readings", design], () => new ReadingFilter(design));
-    const payload = filter.process(value, timeMs, sampleRateOf(msg, settings));
-    job.status(() => formatNumber(payload) + (filter.rateHz ? ` at ${formatNumber(filter.rateHz, 3)} Hz` : ""));
-    return { payload };
+    const filter = streams.of(msg, ["readings", design], () =>
+      design.kind === "savitzky-golay" ? new ReadingPolynomial(design) : new ReadingFilter(design),
+    );
+    const { factor, suffix } = perTime(settings, 1);
+    const payload = factor * filter.process(reading.value, reading.timeMs, sampleRateOf(msg, settings));
+    if (Number.isNaN(payload)) return job.status("collecting readings", "waiting");
+    job.status(
+      () => formatNumber(payload) + suffix + (filter.rateHz ? ` at ${formatNumber(filter.rateHz, 3)} Hz` : ""),
+    );
+    return suffix ? { payload, ...unitWith(suffix, msg) } : { payload };
   }
 
   async function filterChunk(
@@ -39,6 +64,8 @@ export default defineStatefulNode(spec, () => {
     job: FilterJob,
   ): Promise<Message | undefined> {
     const design = designOf(settings);
+    if (derivativeOf(settings) > 0)
+      throw badSetting("A rate of change does not fit the range of raw PCM. Send a WAV file or arrays of numbers.");
     const stream = streams.of(
       msg,
       ["raw", design, format, settings.channel],
@@ -53,11 +80,18 @@ export default defineStatefulNode(spec, () => {
 
   async function filterSignal(msg: Message, settings: FilterSettings, job: FilterJob): Promise<Message> {
     const design = designOf(settings);
+    const pcm = longPcm(msg, settings);
+    if (pcm && !isMoving(design)) {
+      const lent = { data: new Loan(pcm.data), format: pcm.format };
+      return signalResult(await job.run(filterWav, [lent, design, settings]), job);
+    }
     const source = await gather(msg, settings, job.signal);
     if (!settings.continuous || source.kind !== "samples") {
       const where = whereToRun(source, extraEffort(source, design, settings));
-      return signalResult(await job.run(filterSource, [source, design, settings], where), job);
+      const result = await job.run(filterSource, [source, design, settings], where);
+      return { ...(await signalResult(result, job)), ...unitWith(result.unitSuffix, msg) };
     }
+    requireOneColumn(source, "A stream of arrays");
     const filter = streams.of(
       msg,
       ["arrays", design, source.sampleRateHz],
@@ -70,8 +104,9 @@ export default defineStatefulNode(spec, () => {
       (start, end) => filter.process(samples.subarray(start, end)),
       job.signal,
     );
-    const result = { ...source, channels: [samples] };
-    return signalResult(await job.run(encode, [result, settings.output], whereToRun(source)), job);
+    const { signal, suffix } = asRateOfChange({ ...source, channels: [samples] }, settings);
+    const result = await job.run(encode, [signal, settings.output], whereToRun(source));
+    return { ...(await signalResult(result, job)), ...unitWith(suffix, msg) };
   }
 
   return {

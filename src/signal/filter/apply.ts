@@ -1,7 +1,8 @@
 // Runs any of the filters, over a whole signal or over a stream.
 import { badInput } from "../../base/errors";
 import { counted } from "../../base/format";
-import { type FilterDesign, isMoving, type MovingDesign, sectionsOf, weightsOf } from "./design";
+import { type FilterDesign, isMoving, sectionsOf, weightsOf } from "./design";
+import { polynomialWeights, withFittedEnds } from "./polynomial";
 import { SectionFilter } from "./sections";
 import { hasMissing } from "../series";
 import { MovingMean, MovingMedian } from "./smoothing";
@@ -12,7 +13,10 @@ export interface WholeOptions {
   zeroPhase?: boolean;
   /** For a recursive filter at zero phase. */
   edges?: "pad" | "gustafsson";
-  /** What a centred window sees past the ends: their mirror image or zeros. `valid` leaves those outputs missing. */
+  /**
+   * What a centred window sees past the ends: their mirror image or zeros. `valid` leaves those outputs missing.
+   * With `same`, Savitzky–Golay takes its ends from the polynomial of the first and last whole window.
+   */
   extent?: "same" | "same-zeros" | "valid";
 }
 
@@ -23,11 +27,12 @@ interface Causal {
 
 function causalFilter(design: FilterDesign, sampleRateHz: number | undefined): Causal {
   if (!isMoving(design)) return new SectionFilter(sectionsOf(design, sampleRateHz));
+  if (design.kind === "savitzky-golay") return new MovingMean(polynomialWeights(design, design.size - 1, sampleRateHz));
   return design.kind === "median" ? new MovingMedian(design.size) : new MovingMean(weightsOf(design));
 }
 
 /** Calls `work` on each unbroken run of values. */
-function forEachRun(data: Float64Array, work: (run: Float64Array, start: number) => void): void {
+export function forEachRun(data: Float64Array, work: (run: Float64Array, start: number) => void): void {
   let start = 0;
   for (let i = hasMissing(data) ? 0 : data.length; i < data.length; i++) {
     if (!Number.isNaN(data[i])) continue;
@@ -57,11 +62,16 @@ export class StreamFilter {
 }
 
 /** How many samples a centred window reaches before and after its output. */
-export function reachOf({ size }: MovingDesign): [before: number, after: number] {
+export function reachOf({ size }: { size: number }): [before: number, after: number] {
   return [size >> 1, (size - 1) >> 1];
 }
 
-function filterCentred(filter: Causal, design: MovingDesign, extent: WholeOptions["extent"], run: Float64Array): void {
+function filterCentred(
+  filter: Causal,
+  design: { size: number },
+  extent: WholeOptions["extent"],
+  run: Float64Array,
+): void {
   const [before, after] = reachOf(design);
   const n = run.length;
   const beyond = (index: number): number => {
@@ -93,8 +103,13 @@ export function filterWhole(
     if (extent === "valid" && data.length < design.size) {
       throw badInput(`A window of ${design.size} does not fit in ${counted(data.length, "sample")}. Make it shorter.`);
     }
-    const filter = causalFilter(design, sampleRateHz);
-    forEachRun(data, (run) => filterCentred(filter, design, extent, run));
+    const isPolynomial = design.kind === "savitzky-golay";
+    const filter = isPolynomial
+      ? new MovingMean(polynomialWeights(design, (design.size - 1) / 2, sampleRateHz))
+      : causalFilter(design, sampleRateHz);
+    const centred = (run: Float64Array): void => filterCentred(filter, design, extent, run);
+    if (!isPolynomial || extent !== "same") forEachRun(data, centred);
+    else forEachRun(data, (run) => withFittedEnds(run, design, sampleRateHz, centred));
   } else {
     const sections = sectionsOf(design, sampleRateHz);
     forEachRun(data, (run) => (edges === "pad" ? filterPadded : filterGustafsson)(sections, run));

@@ -1,6 +1,7 @@
 // What a filter's settings come to. Bundled into the editor too, for the response plot.
 import { badSetting } from "../../base/errors";
 import { type BandType, butterworth, notch } from "./butterworth";
+import { polynomialWeights } from "./polynomial";
 import type { Section } from "./sections";
 import { symmetricWindow, type WindowName } from "../windows";
 
@@ -23,13 +24,22 @@ export interface MovingDesign {
   window?: WindowName;
 }
 
-export type FilterDesign = RecursiveDesign | MovingDesign;
+/** Savitzky–Golay: the value, or a derivative, of the polynomial that best fits so many samples. */
+export interface PolynomialDesign {
+  kind: "savitzky-golay";
+  size: number;
+  degree: number;
+  /** 0 smooths, 1 gives the slope and 2 the curvature: for each second, or each sample where there is no rate. */
+  derivative?: number;
+}
+
+export type FilterDesign = RecursiveDesign | MovingDesign | PolynomialDesign;
 
 /** Nearer to zero than this share of the sample rate, rounding moves the poles by more than a part in a thousand. */
 const MIN_RELATIVE_CUTOFF = 1e-7;
 
-export function isMoving(design: FilterDesign): design is MovingDesign {
-  return design.kind === "window" || design.kind === "median";
+export function isMoving(design: FilterDesign): design is MovingDesign | PolynomialDesign {
+  return design.kind === "window" || design.kind === "median" || design.kind === "savitzky-golay";
 }
 
 export function sectionsOf(design: RecursiveDesign, sampleRateHz: number | undefined): Section[] {
@@ -47,8 +57,10 @@ export function sectionsOf(design: RecursiveDesign, sampleRateHz: number | undef
     .map((hz) => notch(hz, quality, sampleRateHz));
 }
 
-/** The window, scaled to a sum of 1. */
-export function weightsOf({ window = "hann", size }: MovingDesign): Float64Array {
+/** The weights of a centred window, oldest sample first. Unless they give a derivative, their sum is 1. */
+export function weightsOf(design: MovingDesign | PolynomialDesign): Float64Array {
+  if (design.kind === "savitzky-golay") return polynomialWeights(design, (design.size - 1) / 2);
+  const { window = "hann", size } = design;
   const weights = symmetricWindow(window, size);
   const sum = weights.reduce((total, weight) => total + weight, 0);
   if (sum < 0.01) throw badSetting(`A ${window} window of ${size} samples is empty. Make it longer.`);

@@ -1,6 +1,8 @@
 // Readings that come one at a time: how fast they come, and a filter that finds that out for itself.
 import { StreamFilter } from "./apply";
-import { type FilterDesign, isMoving } from "./design";
+import { type FilterDesign, isMoving, type PolynomialDesign } from "./design";
+import { PolynomialFit } from "./polynomial";
+import { ramp } from "../series";
 
 const REMEMBERED = 256;
 /** A silence this many times the usual step, and at least this long, is an outage and no part of the rate. */
@@ -66,5 +68,52 @@ export class ReadingFilter {
     // Once the start of the stream is forgotten, the mean is a better guess at what came before than one reading.
     if (recent.length === REMEMBERED) earlier.unshift(recent.reduce((sum, each) => sum + each) / REMEMBERED);
     this.filter.process(Float64Array.from(earlier));
+  }
+}
+
+/** Readings that come closer together than this, in a stream that is slower, were held up on their way. */
+const BURST_MS = 2;
+
+/** Savitzky–Golay for readings: the polynomial through the last so many, taken at the newest, so with no delay. */
+export class ReadingPolynomial {
+  /** Undefined: the readings are fitted at their own times. */
+  readonly rateHz = undefined;
+  private readonly cadence = new Cadence();
+  private readonly timesMs: number[] = [];
+  private readonly values: number[] = [];
+  private fit: PolynomialFit | undefined;
+
+  constructor(private readonly design: PolynomialDesign) {}
+
+  /** A derivative is for each second. It is NaN until the window is full and time has passed. */
+  process(value: number, timeMs: number, statedRateHz?: number): number {
+    const { timesMs, values } = this;
+    const { size, degree, derivative = 0 } = this.design;
+    this.cadence.add(timeMs);
+    timesMs.push(timeMs);
+    if (values.push(value) <= size) this.fit = undefined;
+    else for (const column of [timesMs, values]) column.shift();
+    if (derivative > 0 && values.length < size) return NaN;
+    const x = this.positionsMs(statedRateHz);
+    if (!x && derivative > 0) return NaN;
+    const positions = x ?? ramp(values.length);
+    this.fit ??= new PolynomialFit(values.length, degree);
+    return (
+      this.fit
+        .place(positions)
+        .fit(values)
+        .valueAt(positions[values.length - 1], derivative) *
+      1000 ** derivative
+    );
+  }
+
+  /** The readings' own times. Where those come in bursts or go back, they count as even at the stream's mean rate. */
+  private positionsMs(statedRateHz: number | undefined): ArrayLike<number> | undefined {
+    const { timesMs } = this;
+    const rateHz = statedRateHz ?? this.cadence.rateHz;
+    if (rateHz === undefined) return undefined;
+    const shortestMs = Math.min(BURST_MS, 500 / rateHz);
+    const isSpread = timesMs.every((time, i) => i === 0 || time - timesMs[i - 1] > shortestMs);
+    return statedRateHz === undefined && isSpread ? timesMs : ramp(timesMs.length, 1000 / rateHz);
   }
 }

@@ -23,7 +23,7 @@ interface Group {
   sections: Section[];
 }
 
-function groupsOf(sections: readonly Section[]): Group[] {
+export function groupsOf(sections: readonly Section[]): Group[] {
   return Array.from({ length: Math.ceil(sections.length / FUSED) }, (_, group) => {
     const members = Array.from({ length: FUSED }, (_, i) => sections[FUSED * group + i] ?? PASS_THROUGH);
     return {

@@ -11,7 +11,7 @@ const MIN_BLOCK_SAMPLES = 4096;
 function fastConvolver(weights: Float64Array, size: number): (input: Float64Array, output: Float64Array) => void {
   const fft = new FFT(size);
   const [work, spectrum, response] = Array.from({ length: 3 }, () => new Float64Array(2 * size));
-  weights.forEach((weight, i) => (work[2 * i] = weight));
+  weights.forEach((weight, i) => (work[2 * (weights.length - 1 - i)] = weight));
   fft.transform(response, work);
   const overlap = weights.length - 1;
   const half = size - overlap;
@@ -27,7 +27,7 @@ function fastConvolver(weights: Float64Array, size: number): (input: Float64Arra
   };
 }
 
-/** Convolution with symmetric weights. */
+/** A weighted sum of the last so many samples. The first weight is for the oldest. */
 export class MovingMean {
   private readonly fftSize: number;
   /** The samples before the block, and then the block. It grows to the longest block so far. */

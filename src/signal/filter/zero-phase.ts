@@ -1,5 +1,6 @@
 // Filters a whole signal forwards and then backwards, in place, so that nothing is delayed.
 import { overLimit } from "../../base/errors";
+import { requireMemory } from "../../base/memory";
 import { reportProgress } from "../../base/progress";
 import { LeastSquares } from "../least-squares";
 import { type Section, SectionFilter } from "./sections";
@@ -22,13 +23,12 @@ export function filterPadded(sections: readonly Section[], data: Float64Array): 
   const after = padding.map((_, i) => 2 * data[last] - data[last - 1 - i]);
   const filter = new SectionFilter(sections).reset(before[0] ?? data[0]);
   for (const part of [before, data, after]) filter.process(part);
-  reportProgress(0.5);
   filter.reset(after.at(-1) ?? data[last]);
   for (const part of [after, data]) filter.processBackwards(part);
 }
 
 /** The samples that the slowest pole takes to die away. */
-function transientLength(sections: readonly Section[]): number {
+export function transientLength(sections: readonly Section[]): number {
   const radii = sections.map(({ a1, a2 }) => {
     const discriminant = a1 * a1 - 4 * a2;
     return discriminant < 0 ? Math.sqrt(a2) : (Math.abs(a1) + Math.sqrt(discriminant)) / 2;
@@ -58,6 +58,8 @@ export function filterGustafsson(sections: readonly Section[], data: Float64Arra
       "The filter rings too long for Gustafsson's edges. Use padded edges, or resample to a lower rate first.",
     );
   }
+  const matrixBytes = 8 * (2 * states.length + 6) * ends.length;
+  requireMemory(matrixBytes, "Working out Gustafsson's edges", "Use padded edges, or resample to a lower rate first.");
   const startingFrom = (values: number[]): SectionFilter => {
     const filter = new SectionFilter(sections);
     values.forEach((value, index) => (filter.state[states[index]] = value));

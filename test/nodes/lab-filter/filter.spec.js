@@ -2,6 +2,7 @@ const assert = require("node:assert/strict");
 const { PcmDecoder } = require("../../../dist/src/audio/formats/pcm");
 const { readChannels } = require("../../../dist/src/audio/formats/reader");
 const { writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
+const { filterWhole } = require("../../../dist/src/signal/filter/apply");
 const { startNode } = require("../../support/flow");
 const { assertClose, noise, sine } = require("../../support/signals");
 
@@ -18,6 +19,53 @@ describe("lab-filter", () => {
     assertClose(middle(channels[0]), middle(wanted), 0.002);
     assertClose(middle(channels[1]), Array(900).fill(0), 0.001);
     assert.deepEqual(payload, original);
+  });
+
+  it("filters a long WAV in stretches as it does the samples whole", async () => {
+    const node = await start({ kind: "bandpass", frequency: 400, upperFrequency: 3000, order: 4 });
+    // Loud enough to clip, with an offset and a silence.
+    const channels = [1, 2].map((seed) => noise(140_001, seed).map((value) => 0.1 + value / 2));
+    channels[1].fill(0, 70_000, 120_000);
+    for (const [depth, settings] of [["s16"], ["s16", { channel: 2 }], ["s24"], ["s16", { zeroPhase: false }]]) {
+      const payload = writeWavChannels(channels, 8000, depth);
+      const result = await readChannels((await node.one({ payload, ...settings })).payload);
+      const design = { kind: "bandpass", frequencyHz: 400, upperFrequencyHz: 3000, order: 4 };
+      const whole = (await readChannels(payload)).channels
+        .slice(settings?.channel ? 1 : 0)
+        .map((samples) => filterWhole(new Float64Array(samples), design, 8000, settings));
+      const expected = await readChannels(writeWavChannels(whole, 8000, depth));
+      assert.deepEqual([result.depth, result.channels.length], [depth, whole.length]);
+      result.channels.forEach((samples, index) => assertClose(samples, expected.channels[index], 2 ** -23));
+    }
+  });
+
+  it("filters each of several columns at its own pace, and keeps their names", async () => {
+    const node = await start({ kind: "median", size: 3, yColumn: "*" });
+    const [a, b] = [
+      [1, 1, 99, 1, 2],
+      [5, -70, 5, 6, 6],
+    ];
+    const payload = a.flatMap((_, i) => [
+      { time: 1.7e12 + 1000 * i, a: a[i] },
+      { time: 1.7e12 + 1000 * i + 30, b: b[i] },
+    ]);
+    const { payload: rows, readAs } = await node.one({ payload });
+    assert.deepEqual(
+      rows.map((row) => row.a),
+      [1, null, 1, null, 1, null, 2, null, 2, null],
+    );
+    assert.deepEqual(
+      rows.map((row) => row.b),
+      [null, 5, null, 5, null, 5, null, 6, null, 6],
+    );
+    assert.deepEqual(readAs.yColumns, ["a", "b"]);
+  });
+
+  it("says which columns it left out", async () => {
+    const node = await start({ kind: "median", size: 1 });
+    const { readAs } = await node.one({ payload: "Time (s),Temp,Humidity\n0,20.5,41\n1,20.1,47\n2,20.9,43" });
+    assert.deepEqual([readAs.yColumns, readAs.leftOut], [["Temp"], ["Humidity"]]);
+    await node.statusShows(/Temp by Time \(s\).*1 column left out/);
   });
 
   it("takes the rate of points from their x, even or not", async () => {
