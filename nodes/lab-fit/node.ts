@@ -5,7 +5,7 @@ import type { Message } from "../../src/runtime/node/context";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
 import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
-import { whereToRun } from "../../src/runtime/node/signals";
+import { reportReading, whereToRun } from "../../src/runtime/node/signals";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
 import { Topics } from "../../src/runtime/node/topics";
 import { fitSource } from "./work";
@@ -23,11 +23,11 @@ const PASSES = { exponential: 40, "double-exponential": Infinity };
 
 async function fit(source: SignalSource, settings: Settings, job: FitJob): Promise<Message> {
   const where = whereToRun(source, PASSES[settings.model] * effortOf(source) + settings.curvePoints);
-  const { fit: payload, curve, extrapolation } = await job.run(fitSource, [source, settings], where);
+  const { fit: payload, curve, extrapolation, readAs } = await job.run(fitSource, [source, settings], where);
   const tau = payload.tauSeconds === undefined ? formatNumber(payload.tau) : `${formatNumber(payload.tauSeconds)} s`;
-  job.status(`τ ${tau}, R² ${formatNumber(payload.rSquared)}`);
   return {
     payload,
+    ...reportReading(`τ ${tau}, R² ${formatNumber(payload.rSquared)}`, { readAs }, job),
     curve: await toPoints(curve, job.signal),
     extrapolation: await toPoints(extrapolation, job.signal),
     sampleRate: undefined,

@@ -1,32 +1,40 @@
+import * as v from "valibot";
+import { span } from "../../src/runtime/settings/duration-fields";
 import { choice, number } from "../../src/runtime/settings/fields";
 import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
 import { sampleRateField, tableFields } from "../../src/runtime/settings/signal-fields";
 import { describeNode } from "../../src/runtime/settings/spec";
 
+const distance = span({
+  label: "Extrapolate by",
+  icon: "forward",
+  unit: "unit of x",
+  placeholder: "the span of the data",
+  hint: "0 gives no extrapolation.",
+});
+
 export default describeNode({
   type: "lab-fit",
-  title: "fit",
+  title: "fit exponential",
   group: "signal",
   outputs: ["parameters"],
   settings: {
     model: choice({
       label: "Model",
+      icon: "superscript",
       options: { exponential: "Exponential", "double-exponential": "Double exponential" },
       default: "exponential",
     }),
     offset: number({
-      label: "Offset",
+      label: "Final value",
+      icon: "minus",
       placeholder: "fitted",
       hint: "The b of y = m·exp(−t·x) + b, where you know it.",
     }),
-    extrapolate: number({
-      label: "Extrapolate by",
-      min: 0,
-      placeholder: "the span of the data",
-      hint: "In the unit of x.",
-    }),
+    extrapolate: { ...distance, schema: v.union([distance.schema, number({ label: "", min: 0, max: 0 }).schema]) },
     curvePoints: number({
-      label: "Curve",
+      label: "Curve length",
+      icon: "line-chart",
       unit: "points",
       default: 100,
       min: 2,
@@ -35,7 +43,8 @@ export default describeNode({
       advanced: true,
     }),
     minRSquared: number({
-      label: "Least R²",
+      label: "Minimum R²",
+      icon: "check",
       default: 0.5,
       min: 0,
       max: 1,
@@ -43,7 +52,8 @@ export default describeNode({
       hint: "A poorer fit is an error.",
     }),
     history: number({
-      label: "Keep",
+      label: "Fit the last",
+      icon: "history",
       unit: "readings",
       default: 1000,
       min: 6,
@@ -54,6 +64,7 @@ export default describeNode({
     }),
     every: number({
       label: "Fit every",
+      icon: "repeat",
       unit: "readings",
       default: 10,
       min: 0,

@@ -5,6 +5,7 @@ import type { Message } from "../../src/runtime/node/context";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
 import { Streams, whereToRun } from "../../src/runtime/node/signals";
+import { requireOneColumn } from "../../src/payload/columns";
 import { effortOf, gather } from "../../src/payload/read";
 import { type Reading, readingOf, sampleRateOf } from "../../src/payload/reading";
 import { requireRate, spectrumOfSource } from "./work";
@@ -63,6 +64,7 @@ export default defineStatefulNode(spec, () => {
         job,
       );
     }
+    requireOneColumn(source, "A spectrum");
     const [[samples], rateHz] = [source.channels, requireRate(source.sampleRateHz)];
     if (hasMissing(samples))
       throw badInput("Rolling frames cannot take missing values. Fill them with the resample node first.");

@@ -19,6 +19,7 @@ export default describeNode({
   settings: {
     analysis: choice({
       label: "Analysis",
+      icon: "bar-chart",
       options: {
         amplitude: "Amplitude spectrum",
         density: "Power density (Welch)",
@@ -27,9 +28,10 @@ export default describeNode({
       },
       default: "amplitude",
     }),
-    window: choice({ label: "Window", options: WINDOW_TITLES, default: "hann" }),
+    window: choice({ label: "Window", icon: "area-chart", options: WINDOW_TITLES, default: "hann" }),
     size: number({
-      label: "Frame",
+      label: "Frame length",
+      icon: "arrows-h",
       unit: "samples",
       min: 4,
       max: 2 ** 20,
@@ -39,19 +41,29 @@ export default describeNode({
     }),
     scale: choice({
       label: "Scale",
+      icon: "signal",
       options: { linear: "Linear", db: "Decibels" },
       placeholder: "Default: dB for frames and spectrograms",
     }),
-    maxFrequency: number({ label: "Up to", unit: "Hz", above: 0, placeholder: "half the sample rate", advanced: true }),
-    overlap: number({ label: "Overlap", unit: "%", default: 50, min: 0, max: 99, advanced: true }),
+    maxFrequency: number({
+      label: "Highest frequency",
+      icon: "tachometer",
+      unit: "Hz",
+      above: 0,
+      placeholder: "half the sample rate",
+      advanced: true,
+    }),
+    overlap: number({ label: "Overlap", icon: "clone", unit: "%", default: 50, min: 0, max: 99, advanced: true }),
     removeMean: choice({
       label: "Remove the mean",
+      icon: "minus",
       options: { yes: "Yes", no: "No" },
       placeholder: "Default: for a density",
       advanced: true,
     }),
     maxFrames: number({
-      label: "Most frames",
+      label: "Frame limit",
+      icon: "film",
       default: 1024,
       min: 1,
       max: 16_384,

@@ -1,6 +1,7 @@
 // Amplitude spectra and densities, as rows that each average one or more frames.
 import { badInput, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { reportProgress } from "../../base/progress";
 import { powerToDb, SpectrumFrames } from "./frames";
 import { findPeak } from "./peak";
@@ -46,6 +47,7 @@ const LONGEST_SINGLE_FRAME = 65_536;
 const MIN_SAMPLES = 4;
 /** The rows of a whole signal may take 400 MB. */
 const MAX_VALUES = 50_000_000;
+const [ROW_OVERHEAD_BYTES, TRANSFORM_BYTES] = [200, 300];
 const PROGRESS_SAMPLES = 1 << 18;
 
 function hopOf(size: number, overlap = 50): number {
@@ -144,6 +146,13 @@ export function spectrum(samples: Samples, sampleRateHz: number, options: Spectr
       `${counted(rowCount, "frame")} of ${size} samples are too many at once. Use less overlap, or send the signal in parts.`,
     );
   }
+  // Each row is held as powers and as levels, and a transform of a length that is no power of two takes far more.
+  const bytes = rowCount * (8 * size + ROW_OVERHEAD_BYTES) + TRANSFORM_BYTES * size;
+  requireMemory(
+    bytes,
+    `A spectrum in ${counted(rowCount, "frame")} of ${size} samples`,
+    "Use less overlap or shorter frames.",
+  );
   const rows = new SpectrumRows({ ...options, size }, Math.ceil(frameCount / rowCount));
   for (let from = 0; from < samples.length; from += PROGRESS_SAMPLES) {
     rows.process(samples.subarray(from, from + PROGRESS_SAMPLES));
