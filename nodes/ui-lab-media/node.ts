@@ -15,7 +15,9 @@ export default defineWidget(spec, 0, (_node, changed) => {
         job.status("cleared", "idle");
         return changed();
       }
-      const media = await readMedia(msg.payload, filename ?? "", (...args) => job.run(prepareSound, args));
+      // A message's file name describes its payload, so it counts whether or not blanks are taken from messages.
+      const name = filename ?? (typeof msg.filename === "string" ? msg.filename : "");
+      const media = await readMedia(msg.payload, name, (...args) => job.run(prepareSound, args));
       showcase.show(media);
       job.status(`${media.name}, ${formatBytes(media.file.length)}`);
       changed();

@@ -7,11 +7,13 @@ export default describeNode({
   title: "media",
   group: "dashboard",
   outputs: [],
+  property: { hint: "What is shown." },
   settings: {
     ...placement,
-    filename: text({ label: "File name", placeholder: "msg.filename", hint: "The name of the download." }),
+    filename: text({ label: "File name", icon: "file-o", placeholder: "msg.filename", hint: "The name of the download." }),
     autoplay: flag({
       label: "Play at once",
+      icon: "play",
       default: false,
       fixed: true,
       hint: "Browsers allow this once the user has clicked on the page.",

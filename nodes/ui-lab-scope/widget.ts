@@ -14,9 +14,10 @@ import {
   setText,
 } from "../../src/runtime/dashboard/widget/dom";
 import type spec from "./spec";
-import { formatX } from "./widget/format";
+import { formatTime, formatX, shownAxis } from "./widget/format";
 import { watchGestures } from "./widget/gestures";
 import { Legend } from "./widget/legend";
+import { Navigator } from "./widget/navigator";
 import { Plot } from "./widget/plot";
 import { ScopeSession } from "./widget/session";
 import style from "./widget/style.css";
@@ -24,10 +25,13 @@ import style from "./widget/style.css";
 const KEYS = "Arrows move the cursor, Shift and arrows the view. Plus and minus zoom, 0 shows all, Space pauses.";
 /** How far an arrow key moves the cursor, as a fraction of the view, where the points lie closer than that. */
 const CURSOR_STEP = 0.01;
+/** A log that has had no reading for this long says so, since its picture looks like a live one. */
+const STALE_MS = 15 * 60_000;
 
 class ScopeView {
   private readonly session: ScopeSession;
   private readonly plot: Plot;
+  private readonly navigator: Navigator;
   private readonly legend = new Legend(() => this.draw());
   private readonly hairline = element("div", { class: "labkit-hairline", hidden: "" });
   private readonly position = element("div", { class: "labkit-position", hidden: "" });
@@ -37,11 +41,12 @@ class ScopeView {
     pause: button("pause", "Pause", () => this.togglePause()),
     zoomIn: button("magnify-plus-outline", "Zoom in", () => this.magnify(2)),
     zoomOut: button("magnify-minus-outline", "Zoom out", () => this.magnify(0.5)),
-    whole: button("arrow-expand-horizontal", "Show all", () => this.session.setView(undefined)),
+    whole: button("arrow-expand-horizontal", "Show all", () => this.showAll()),
     save: button("download", "Download CSV", () => this.shell.attempt(() => this.save())),
   };
   /** A fraction of the plot's width, so that it stays put while live traces pass under it. */
   private cursor: number | undefined;
+  private notice: string | undefined;
 
   constructor(private readonly shell: Shell<SettingsOf<typeof spec>>) {
     const { settings, link, root, toolbar, signal } = shell;
@@ -49,10 +54,11 @@ class ScopeView {
     const host = element("div", { class: "labkit-plot", tabindex: "0", role: "application", "aria-label": name });
     const band = element("div", { class: "labkit-band", hidden: "" });
     const surface = element("div", { class: "labkit-surface" }, band, this.hairline, this.position);
-    toolbar.append(...Object.values(this.buttons));
     root.append(host, this.legend.root, this.empty, this.spoken);
 
     const session = (this.session = new ScopeSession(link, () => this.draw()));
+    this.navigator = new Navigator(session, (fraction) => this.pan(fraction));
+    toolbar.append(this.navigator.root, ...Object.values(this.buttons));
     this.plot = new Plot(host, surface, settings);
     signal.addEventListener("abort", () => this.plot.close());
     onResize(host, signal, (width, height) => {
@@ -94,7 +100,7 @@ class ScopeView {
   /** The x of the visible point that is nearest to a place across the plot. */
   private snap(fraction: number): number | undefined {
     const x = this.xAt(fraction);
-    const traces = this.session.picture?.traces.filter((trace) => this.legend.shows(trace)) ?? [];
+    const traces = this.session.picture?.traces.filter((trace) => trace.x.length > 0 && this.legend.shows(trace)) ?? [];
     const nearest = traces.map(({ series }) => series.xAt(indexNear(series, x)));
     return nearest.sort((a, b) => Math.abs(a - x) - Math.abs(b - x)).at(0);
   }
@@ -104,9 +110,11 @@ class ScopeView {
     const isEmpty = !picture?.traces.length;
     const lines = this.readOut();
     if (isEmpty) this.plot.close();
-    else this.plot.draw(picture.axis, view, lines);
+    else this.plot.draw(shownAxis(picture), view, lines);
     this.empty.hidden = !isEmpty;
-    setText(this.shell.caption, isPaused ? "Paused" : "");
+    setText(this.shell.caption, this.caption());
+    if (picture?.notice !== this.notice) this.shell.tell((this.notice = picture?.notice) ?? "");
+    this.navigator.show();
     const { pause, zoomIn, zoomOut, whole, save } = this.buttons;
     labelButton(pause, isPaused ? "play" : "pause", isPaused ? "Resume" : "Pause");
     pause.disabled = isEmpty && !isPaused;
@@ -114,16 +122,23 @@ class ScopeView {
     zoomOut.disabled = whole.disabled = !isZoomed;
   }
 
+  private caption(): string {
+    const { picture, isPaused, isLogged } = this.session;
+    if (isPaused) return "Paused";
+    if (!isLogged || !picture?.traces.length || Date.now() - picture.extent.to < STALE_MS) return "";
+    return `Last reading ${formatTime(picture.extent.to, 60_000, true)}`;
+  }
+
   /** Shows the cursor and the values at it, and gives the lines that the legend has left on. */
   private readOut(): ReturnType<Legend["show"]> {
-    const { picture, view } = this.session;
+    const { picture } = this.session;
     const x = this.cursor === undefined ? undefined : this.snap(this.cursor);
     const place = x === undefined ? -1 : this.fractionOf(x);
     this.hairline.hidden = this.position.hidden = place < 0 || place > 1;
     if (picture && x !== undefined) {
       this.hairline.style.left = this.position.style.left = `${100 * place}%`;
       this.position.style.translate = `${-100 * place}%`;
-      setText(this.position, formatX(picture.axis, x, view));
+      setText(this.position, formatX(shownAxis(picture), x));
     }
     return this.legend.show(picture?.traces ?? [], x, picture?.axis === "live");
   }
@@ -150,9 +165,15 @@ class ScopeView {
     this.session.setView({ from: this.xAt(around - around / factor), to: this.xAt(around + (1 - around) / factor) });
   }
 
+  private showAll(): void {
+    this.session.setView(this.session.picture?.extent);
+  }
+
   private pan(fraction: number): void {
     this.hold();
     this.session.setView({ from: this.xAt(fraction), to: this.xAt(1 + fraction) });
+    const { isLogged, picture, view } = this.session;
+    if (isLogged && picture && view.to >= picture.extent.to) this.session.resume();
   }
 
   /** Looking at the past of a live trace pauses it. */

@@ -2,11 +2,11 @@
 import { badInput, describe, overLimit } from "../base/errors";
 import { counted } from "../base/format";
 import { isBlank, isRecord } from "../base/values";
-import { columnsOf } from "../payload/columns";
+import { bareNameOf, columnsOf } from "../payload/columns";
 import { decode, type SignalSource } from "../payload/read";
 import type { ReadAs } from "../payload/read-as";
 import { readingOf, timeOf } from "../payload/reading";
-import type { ReadOptions, Signal, ValueColumn } from "../payload/signal";
+import type { ReadOptions, Signal } from "../payload/signal";
 import { type Batch, ReadingQueue, type SeriesName } from "./batch";
 
 type Message = Record<string, unknown>;
@@ -164,12 +164,6 @@ function timesOf(signal: Signal, startMs: number | undefined): Float64Array {
   return new Float64Array(channels[0].length).map((_, at) => startMs + (1000 * at) / sampleRateHz);
 }
 
-/** "Weight (kg)" is logged as "Weight", in kg. So a table that a query wrote comes back under its topics. */
-function bareName({ name, unit }: ValueColumn): string {
-  const suffix = [` (${unit})`, ` [${unit}]`, `(${unit})`, `[${unit}]`].find((each) => unit && name.endsWith(each));
-  return (suffix && name.slice(0, -suffix.length).trim()) || name;
-}
-
 /** A long file is work for a worker. @param timestamp of the first row, where the table has no dates. */
 export async function logTableOf(source: SignalSource, naming: Naming, timestamp: unknown): Promise<LogTable> {
   const signal = await decode(source);
@@ -177,7 +171,7 @@ export async function logTableOf(source: SignalSource, naming: Naming, timestamp
   const time = timesOf(signal, isDated ? undefined : stampOf({ timestamp }, {}));
   time.forEach(checkedTime);
   const all = columnsOf(signal);
-  const bareNames = all.map(bareName);
+  const bareNames = all.map(bareNameOf);
   const columns = all.map((column, at) => {
     const isUnique = bareNames.indexOf(bareNames[at]) === bareNames.lastIndexOf(bareNames[at]);
     const name = isUnique ? bareNames[at] : column.name;

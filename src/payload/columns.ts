@@ -69,6 +69,12 @@ export function headingOf({ name, unit }: ColumnLabel): string {
   return isNamed ? name : `${name} (${unit})`;
 }
 
+/** The reverse of `headingOf`: "Weight" for "Weight (kg)". */
+export function bareNameOf({ name, unit }: ColumnLabel): string {
+  const suffix = [`(${unit})`, `[${unit}]`].find((each) => unit && name.endsWith(each));
+  return (suffix && name.slice(0, -suffix.length).trim()) || name;
+}
+
 /** The units of the columns that have one, by name: `msg.units`. Undefined where none has. */
 export function unitsOf({ label, xLabel, others = [] }: Signal): Record<string, string> | undefined {
   const entries = [xLabel, label, ...others].flatMap((each) => (each?.unit ? [[each.name, each.unit] as const] : []));

@@ -1,7 +1,9 @@
 const assert = require("node:assert/strict");
 const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { THEMES } = require("../support/dashboard");
+const { DAY, HOUR, tempLogFile } = require("../support/log");
 const { sine } = require("../support/signals");
+const { screenshot } = require("./support/browser");
 const { downloadFrom, eventually, pixelsOf, placesOf, rgbOf, widgetBench, widgetOn } = require("./support/widgets");
 
 const START_MS = Date.parse("2024-03-01T12:00:00Z");
@@ -138,5 +140,67 @@ describe("ui-lab-scope in Chromium", () => {
     const { scope } = await open({ payload: writeWav(sine(5, 8000, 1_100_000), 8000, "u8") });
     assert.equal((await downloadFrom(scope)).name, "Bench (thinned).csv");
     await textShows(scope.getByRole("status"), /Zoom in/);
+  });
+});
+
+describe("ui-lab-scope with a log in Chromium", () => {
+  const label = "The weight of the hive by the old pear tree";
+  const scopeOn = (group) => ({ type: "ui-lab-scope", group, label, store: "store", history: "1 d", height: 7 });
+  const bench = widgetBench(
+    [
+      { id: "log", type: "lab-log", store: "store" },
+      { id: "scope", ...scopeOn("light"), yMin: 0, yMax: 1 },
+      { id: "dark", ...scopeOn("dark") },
+    ],
+    undefined,
+    [{ id: "store", type: "lab-log-store", file: tempLogFile() }],
+  );
+  const END_MS = START_MS + 364 * DAY;
+
+  before(async () => {
+    // A year of hourly readings, with a spike after a quarter of it and an outage from a half to three quarters.
+    const hours = Array.from({ length: 364 * 24 + 1 }, (_, at) => at).filter((at) => at <= 4368 || at >= 6552);
+    const payload = { x: hours.map((at) => START_MS + at * HOUR), y: hours.map((at) => (at === 2184 ? 0.9 : 0.1)) };
+    await bench.feed("log", { topic: "hive", unit: "kg", payload }, { command: "flush" });
+  });
+
+  it("goes from the last day to the whole year with its outage, down to single readings, and back to live", async () => {
+    const page = await bench.open();
+    const scope = widgetOn(page, "scope");
+    await textShows(scope, /Last reading 2025-02-28 12:00.* hive 0\.1 kg/);
+    await bench.redeploy("full", (node) => node);
+    await page.reload();
+    await eventually(async () => assert.equal((await csvRows(scope)).length, 1 + 25));
+
+    await scope.getByLabel("Time shown").selectOption("Year");
+    await spikeShows(scope, 0.25);
+    assert.deepEqual((await traceOn(scope)).filter(({ x }) => x > 0.51 && x < 0.74), []);
+    await screenshot(scope, "scope-year");
+
+    const { x, y, width } = await scope.locator(".labkit-surface").boundingBox();
+    await page.mouse.move(x + 0.24 * width, y + 50);
+    await page.mouse.down();
+    await page.mouse.move(x + 0.26 * width, y + 50, { steps: 3 });
+    await page.mouse.up();
+    await textShows(scope, /Paused/);
+    const rows = await csvRows(scope);
+    assert.ok(Math.abs(rows.length - 175) < 15 && rows.includes("2024-05-31T12:00:00.000Z,0.9"));
+    await scope.getByRole("button", { name: "Earlier" }).click();
+    await eventually(async () => assert.ok((await traceOn(scope)).every((at) => at.y < 0.3 || at.x > 0.9)));
+
+    await scope.locator(".labkit-plot").press("0");
+    await bench.feed("log", ...[1, 2, 3, 4, 5, 6, 7].map((at) => ({ topic: "hive", payload: at === 1 ? 0.9 : 0.1, timestamp: END_MS + at * HOUR })));
+    await eventually(async () => assert.ok((await traceOn(scope)).some((at) => at.y > 0.88 && Math.abs(at.x - 0.75) < 0.01)));
+  });
+
+  it("keeps its title whole on a phone", async () => {
+    const page = await bench.open("dark", { viewport: { width: 360, height: 700 } });
+    const scope = widgetOn(page, "dark");
+    await scope.getByLabel("Time shown").waitFor();
+    await screenshot(page, "scope-phone");
+    const isWhole = (title) => title.scrollWidth <= title.clientWidth && title.getBoundingClientRect().right <= 360;
+    assert.ok(await scope.getByText(label).evaluate(isWhole));
+    const { x, width } = await scope.getByRole("button", { name: "Download CSV" }).boundingBox();
+    assert.ok(x + width <= 360);
   });
 });

@@ -61,4 +61,4 @@ function widgetSample(message) {
   return { message, settings: { group: "bench" }, others: dashboard() };
 }
 
-module.exports = { THEMES, dashboard, startWidget, widgetSample };
+module.exports = { THEMES, dashboard, startWidget, viewerOf, widgetSample };

@@ -8,32 +8,14 @@ import {
   onKeys,
   setText,
 } from "../../../src/runtime/dashboard/widget/dom";
+import { CloseUp, waveform } from "./waveform";
 
-const SVG = "http://www.w3.org/2000/svg";
 /** How far an arrow key seeks, as a fraction of the whole. */
 const SEEK_STEP = 0.05;
 
 function formatClock(seconds: number): string {
   const tenths = Math.round(10 * seconds);
   return `${Math.floor(tenths / 600)}:${((tenths % 600) / 10).toFixed(1).padStart(4, "0")}`;
-}
-
-/** The outline as a shape that stretches to any size. */
-function waveform({ outline }: Sound, className: string): SVGElement {
-  const columns = outline.length / 2;
-  const edge = (side: number): string[] =>
-    Array.from(
-      { length: columns },
-      (_, at) => `${(at * columns) / Math.max(1, columns - 1)},${-outline[2 * at + side]}`,
-    );
-  const shape = document.createElementNS(SVG, "polygon");
-  shape.setAttribute("points", [...edge(1), ...edge(0).reverse()].join(" "));
-  const picture = document.createElementNS(SVG, "svg");
-  picture.setAttribute("viewBox", `0 -130 ${columns} 260`);
-  picture.setAttribute("preserveAspectRatio", "none");
-  picture.setAttribute("class", className);
-  picture.append(shape);
-  return picture;
 }
 
 /** A play button and a waveform to seek in. */
@@ -43,8 +25,10 @@ export class Player {
   private readonly toggle = button("play", "Play", () => this.playOrPause());
   private readonly clock = element("span", { class: "labkit-clock" });
   private readonly track: HTMLElement;
+  private readonly closeUp: CloseUp | undefined;
   private loading: Promise<void> | undefined;
   private isClosed = false;
+  private nextFrame = 0;
 
   /** @param load fetches the sound, which waits until someone wants to hear it. */
   constructor(
@@ -54,8 +38,10 @@ export class Player {
   ) {
     const range = { "aria-valuemin": "0", "aria-valuemax": String(sound.seconds) };
     const slider = { class: "labkit-track", tabindex: "0", role: "slider", "aria-label": "Position", ...range };
-    this.track = element("div", slider, waveform(sound, "labkit-ahead"), waveform(sound, "labkit-played"));
-    this.root = element("div", { class: "labkit-player" }, this.toggle, this.track, this.clock, this.audio);
+    this.track = element("div", slider, ...["labkit-ahead", "labkit-played"].map((name) => waveform(sound.outline, name)));
+    this.closeUp = sound.envelope === undefined ? undefined : new CloseUp(sound.envelope, sound.seconds);
+    const waves = element("div", { class: "labkit-waves" }, ...(this.closeUp ? [this.closeUp.root] : []), this.track);
+    this.root = element("div", { class: "labkit-player" }, this.toggle, waves, this.clock, this.audio);
 
     const position = (): number => this.audio.currentTime / sound.seconds;
     this.track.addEventListener("click", (event) => this.seek(fractionAcross(this.track, event)));
@@ -112,5 +98,9 @@ export class Player {
     this.track.style.setProperty("--labkit-played", `${(100 * currentTime) / this.sound.seconds}%`);
     this.track.ariaValueNow = String(currentTime);
     this.track.ariaValueText = formatClock(currentTime);
+    this.closeUp?.show(currentTime);
+    // The four updates a second that a browser gives would make the close-up jump.
+    cancelAnimationFrame(this.nextFrame);
+    if (this.closeUp && !paused) this.nextFrame = requestAnimationFrame(() => this.showState());
   }
 }

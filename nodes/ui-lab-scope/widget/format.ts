@@ -1,5 +1,6 @@
 import { formatNumber } from "../../../src/base/format";
-import type { AxisKind, ViewRange } from "../../../src/display/scope/traces";
+import type { AxisKind } from "../../../src/display/scope/frame";
+import type { ScopePicture } from "../../../src/display/scope/picture";
 
 const DAY_MS = 86_400_000;
 
@@ -9,8 +10,16 @@ export function isTime(axis: AxisKind): boolean {
   return axis === "live" || axis === "date";
 }
 
-export function withUnit(value: number, unit: string): string {
-  return `${formatNumber(value, 6)} ${unit}`.trimEnd();
+/**
+ * Five digits, but more where the trace moves only in later ones, and fewer where those would be noise.
+ * @param range from the trace's lowest value to its highest.
+ */
+export function formatValue(value: number, range: number): string {
+  const orderOf = (size: number): number => Math.floor(Math.log10(Math.abs(size)));
+  if (value === 0 || !(range > 1e-13 * Math.abs(value))) return formatNumber(value, 6);
+  const beyondRange = orderOf(value) - orderOf(range);
+  const digits = Math.max(2, Math.min(Math.max(5, beyondRange + 3), beyondRange + 4));
+  return formatNumber(value, Math.min(15, digits));
 }
 
 /** An axis's numbers, with as many decimals as their step needs. */
@@ -36,10 +45,12 @@ export function formatTime(timeMs: number, stepMs: number, withDate: boolean): s
   return withDate ? `${date} ${text}` : text;
 }
 
-function spansDays(axis: AxisKind, { from, to }: ViewRange): boolean {
-  return axis === "date" || to - from > DAY_MS;
+/** The axis to draw. Live readings need dates too where they come from a log, or reach back further than a day. */
+export function shownAxis({ axis, extent, homeLength }: ScopePicture): AxisKind {
+  return axis === "live" && (homeLength !== undefined || extent.to - extent.from > DAY_MS) ? "date" : axis;
 }
 
-export function formatX(axis: AxisKind, x: number, view: ViewRange): string {
-  return isTime(axis) ? formatTime(x, 1, spansDays(axis, view)) : formatNumber(x, 8) + (X_UNITS[axis] ?? "");
+export function formatX(axis: AxisKind, x: number): string {
+  if (!isTime(axis)) return formatNumber(x, 8) + (X_UNITS[axis] ?? "");
+  return formatTime(x, axis === "date" && x % 1000 === 0 ? 1000 : 1, axis === "date");
 }

@@ -1,7 +1,7 @@
 // Draws a picture. uPlot does the scales, axes and grid; the lines are ours, because each trace has its own x values.
 import uPlot from "uplot";
-import type { AxisKind, ViewRange } from "../../../src/display/scope/traces";
-import type { DrawnTrace } from "../../../src/display/scope/picture";
+import type { AxisKind, ViewRange } from "../../../src/display/scope/frame";
+import { type DrawnTrace, stretchesOf } from "../../../src/display/scope/picture";
 import { indicesAcross, type Points, thin } from "../../../src/display/scope/series";
 import { formatTime, isTime, tickLabels, X_UNITS } from "./format";
 
@@ -30,15 +30,40 @@ function paddedRange(min: number | null, max: number | null, { yMin, yMax }: Par
   return bottom < top ? [bottom, top] : [yMin ?? top - 1, yMax ?? bottom + 1];
 }
 
-function extremes({ y }: Points): (number | null)[] {
+function extremes(stretches: Points[]): (number | null)[] {
+  const y = stretches.flatMap((stretch) => stretch.y);
   return y.length > 0 ? [Math.min(...y), Math.max(...y)] : [null, null];
+}
+
+/** @param stretches each a list of [left, top] in device pixels. */
+function strokeTrace(ctx: CanvasRenderingContext2D, stretches: number[][][], widthPx: number): void {
+  const pixels = stretches.flat();
+  const travelPx = pixels.reduce((sum, [, top], at) => sum + Math.abs(top - pixels[Math.max(0, at - 1)][1]), 0);
+  // Browsers draw a line of one device pixel many times faster than a wider one, and a dense trace needs no more.
+  ctx.lineWidth = travelPx > DENSE_TRAVEL * widthPx ? 1 : 1.5 * uPlot.pxRatio;
+  ctx.beginPath();
+  for (const stretch of stretches) {
+    ctx.moveTo(stretch[0][0], stretch[0][1]);
+    for (const [left, top] of stretch) ctx.lineTo(left, top);
+  }
+  ctx.stroke();
+  for (const stretch of stretches) {
+    const lengthPx = stretch[stretch.length - 1][0] - stretch[0][0];
+    const isSparse = lengthPx >= (stretch.length - 1) * DOT_SPACING_PX * uPlot.pxRatio;
+    // A stretch that is too short for a line would not show at all.
+    for (const [left, top] of isSparse ? stretch : lengthPx < uPlot.pxRatio ? stretch.slice(0, 1) : []) {
+      ctx.beginPath();
+      ctx.arc(left, top, (isSparse ? 2.5 : 1.25) * uPlot.pxRatio, 0, 2 * Math.PI);
+      ctx.fill();
+    }
+  }
 }
 
 export class Plot {
   private chart: uPlot | undefined;
   private layout = "";
   private size = { width: 300, height: 150 };
-  private lines: (Line & { points: Points })[] = [];
+  private lines: (Line & { stretches: Points[] })[] = [];
 
   constructor(
     private readonly host: HTMLElement,
@@ -60,8 +85,12 @@ export class Plot {
   draw(axis: AxisKind, view: ViewRange, lines: Line[]): void {
     const bucket = Number(((view.to - view.from) / this.size.width).toPrecision(3));
     this.lines = lines.map((line) => {
-      const { series } = line.trace;
-      return { ...line, points: thin(series, ...indicesAcross(series, view.from, view.to), bucket) };
+      const { series, gaps } = line.trace;
+      const points = thin(series, ...indicesAcross(series, view.from, view.to), bucket);
+      const visibleGaps = gaps.filter(({ from, to }) => to - from > bucket && to > view.from && from < view.to);
+      // What lies wholly outside the view must not stretch its scale.
+      const isInView = ({ x }: Points): boolean => x[0] <= view.to && x[x.length - 1] >= view.from;
+      return { ...line, stretches: stretchesOf(points, visibleGaps).filter(isInView) };
     });
     const layout = JSON.stringify([axis, lines.map(({ trace }) => trace.unit)]);
     if (!this.chart || layout !== this.layout) {
@@ -71,7 +100,7 @@ export class Plot {
       this.chart.over.append(this.overlay);
     }
     // uPlot sees only the corners of each trace, which is all that it needs to choose the scales.
-    this.chart.setData([[view.from, view.to], ...this.lines.map(({ points }) => extremes(points))]);
+    this.chart.setData([[view.from, view.to], ...this.lines.map(({ stretches }) => extremes(stretches))]);
   }
 
   private options(axis: AxisKind): uPlot.Options {
@@ -137,23 +166,12 @@ export class Plot {
     ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
     ctx.clip();
     ctx.lineJoin = "bevel";
-    this.lines.forEach(({ points: { x, y }, colour }, index) => {
+    this.lines.forEach(({ stretches, colour }, index) => {
       const { scale = "" } = chart.series[index + 1];
-      const pixels = x.map((_x, at) => [chart.valToPos(x[at], "x", true), chart.valToPos(y[at], scale, true)]);
-      const travelPx = pixels.reduce((sum, [, top], at) => sum + Math.abs(top - pixels[Math.max(0, at - 1)][1]), 0);
+      const pixelsOf = ({ x, y }: Points): number[][] =>
+        x.map((_x, at) => [chart.valToPos(x[at], "x", true), chart.valToPos(y[at], scale, true)]);
       ctx.strokeStyle = ctx.fillStyle = colour;
-      // Browsers draw a line of one device pixel many times faster than a wider one, and a dense trace needs no more.
-      ctx.lineWidth = travelPx > DENSE_TRAVEL * bbox.width ? 1 : 1.5 * uPlot.pxRatio;
-      ctx.beginPath();
-      for (const [left, top] of pixels) ctx.lineTo(left, top);
-      ctx.stroke();
-      const spreadPx = x.length > 1 ? (pixels[x.length - 1][0] - pixels[0][0]) / (x.length - 1) : Infinity;
-      if (spreadPx < DOT_SPACING_PX * uPlot.pxRatio) return;
-      for (const [left, top] of pixels) {
-        ctx.beginPath();
-        ctx.arc(left, top, 2.5 * uPlot.pxRatio, 0, 2 * Math.PI);
-        ctx.fill();
-      }
+      strokeTrace(ctx, stretches.map(pixelsOf), bbox.width);
     });
     ctx.restore();
   }

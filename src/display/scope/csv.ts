@@ -1,6 +1,6 @@
 // Bundled into the scope, so it uses nothing of Node.
 import { csvCell } from "../../base/escape";
-import type { AxisKind, ViewRange } from "./traces";
+import type { AxisKind, ViewRange } from "./frame";
 import { indexFrom, type DisplaySeries } from "./series";
 
 const X_TITLES: Record<AxisKind, string> = {

@@ -1,4 +1,4 @@
-import { indexFrom, type DisplaySeries, seriesOf, thin } from "./series";
+import { indexAfter, indexFrom, type DisplaySeries, seriesOf, thin } from "./series";
 
 /** Readings kept for a topic: 3.2 MB. Beyond that the older half is thinned, so the history still spans its time. */
 const MAX_READINGS = 200_000;
@@ -36,6 +36,14 @@ export class TraceHistory {
     return lateMs <= 0;
   }
 
+  /** The readings after a time, in a history that drops none from then on. Undefined where there are none. */
+  after(timeMs: number): TraceHistory | undefined {
+    const later = new TraceHistory(Infinity, this.capacity);
+    later.thinnedUntilMs = this.thinnedUntilMs;
+    for (let at = indexAfter(this.series, timeMs); at < this.length; at++) later.add(this.times[at], this.values[at]);
+    return later.length > 0 ? later : undefined;
+  }
+
   private makeRoom(): void {
     // One reading from before the span stays, to lead the line in.
     this.replaceOldest(Math.max(0, indexFrom(this.series, this.times[this.length - 1] - this.spanMs) - 1), [], []);
@@ -50,7 +58,8 @@ export class TraceHistory {
     }
     const half = this.length >> 1;
     const buckets = Math.min(THINNED_BUCKETS, this.capacity / 20);
-    const { x, y } = thin(this.series, 0, half, this.spanMs / buckets);
+    const spanMs = Math.min(this.spanMs, this.times[this.length - 1] - this.times[0]) || 1;
+    const { x, y } = thin(this.series, 0, half, spanMs / buckets);
     this.thinnedUntilMs = this.times[half];
     this.replaceOldest(half, x, y);
   }

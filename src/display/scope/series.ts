@@ -26,6 +26,13 @@ export function indexFrom({ xAt, y }: DisplaySeries, x: number): number {
   return low;
 }
 
+/** The index of the first point beyond `x`; the length where there is none. */
+export function indexAfter(series: DisplaySeries, x: number): number {
+  let index = indexFrom(series, x);
+  while (index < series.y.length && series.xAt(index) === x) index++;
+  return index;
+}
+
 /** The index of the point nearest to `x`, in a series that is not empty. */
 export function indexNear(series: DisplaySeries, x: number): number {
   const after = Math.min(indexFrom(series, x), series.y.length - 1);
@@ -34,9 +41,7 @@ export function indexNear(series: DisplaySeries, x: number): number {
 
 /** The start and end of the points that draw a line across `from`…`to`: those inside, and one on either side. */
 export function indicesAcross(series: DisplaySeries, from: number, to: number): [start: number, end: number] {
-  let end = indexFrom(series, to);
-  while (end < series.y.length && series.xAt(end) === to) end++;
-  return [Math.max(0, indexFrom(series, from) - 1), Math.min(series.y.length, end + 1)];
+  return [Math.max(0, indexFrom(series, from) - 1), Math.min(series.y.length, indexAfter(series, to) + 1)];
 }
 
 /**

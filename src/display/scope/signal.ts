@@ -1,16 +1,28 @@
 // Brings a whole signal into the form that a scope draws.
+import { bareNameOf, columnsOf } from "../../payload/columns";
 import { decode, type SignalSource } from "../../payload/read";
-import { asFloat64, mixed } from "../../payload/signal";
+import type { ReadAs } from "../../payload/read-as";
+import { asFloat64, type ColumnLabel, mixed, type PointSignal, type SampleSignal } from "../../payload/signal";
 import type { Samples } from "../../signal/filter/sections";
-import { hasMissing, ramp, type Series as Columns, withoutMissing } from "../../signal/series";
-import type { AxisKind } from "./traces";
+import { hasMissing, ramp, type Series as Columns, typicalStep, withoutMissing } from "../../signal/series";
+import type { AxisKind } from "./frame";
 import { type DisplaySeries, seriesOf } from "./series";
 
-/** Plain data, which can come back from a worker. `x` is the step of an even signal, or else its every value. */
-export interface Plottable {
-  axis: Exclude<AxisKind, "live">;
+export interface PlottableColumn {
+  /** Absent where the column has no name of its own. */
+  name?: string;
+  unit?: string;
+  /** The step of an even signal, or else its every x. */
   x: number | Float64Array;
   y: Samples;
+  maxGapMs?: number;
+}
+
+/** Plain data, which can come back from a worker. */
+export interface Plottable {
+  axis: Exclude<AxisKind, "live">;
+  columns: PlottableColumn[];
+  readAs?: ReadAs;
 }
 
 /** Points that share an x all stay: their mean would hide a spike. */
@@ -20,26 +32,50 @@ function inOrder({ x, y }: Columns): Columns {
   return { x: x.map((_, at) => x[order[at]]), y: y.map((_, at) => y[order[at]]) };
 }
 
-/** @param binWidthHz marks the signal as a spectrum. */
-export async function plottable(source: SignalSource, binWidthHz: number | undefined): Promise<Plottable> {
-  const signal = await decode(source);
-  if (signal.kind === "points") {
-    const { x, y } = inOrder(withoutMissing(signal));
-    const { isDate, isKnown, seconds } = signal.axis;
-    if (binWidthHz) return { axis: "hertz", x, y };
-    if (isDate || !isKnown) return { axis: isDate ? "date" : "plain", x, y };
-    return { axis: "seconds", x: x.map((value) => value * seconds), y };
-  }
-  const { sampleRateHz } = signal;
-  const axis = sampleRateHz ? "seconds" : binWidthHz ? "hertz" : "plain";
-  const step = sampleRateHz ? 1 / sampleRateHz : (binWidthHz ?? 1);
-  const y = mixed(signal);
-  return hasMissing(y)
-    ? { axis, ...withoutMissing({ x: ramp(y.length, step), y: asFloat64(y) }) }
-    : { axis, x: step, y };
+function labelOf(label: ColumnLabel | undefined): Pick<PlottableColumn, "name" | "unit"> {
+  return { name: label && label.name !== "y" ? bareNameOf(label) : undefined, unit: label?.unit };
 }
 
-export function seriesFrom({ x, y }: Plottable): DisplaySeries {
+/** In rows at even times, an empty cell is a gap. In a column that is mostly empty it is only a slower sensor. */
+function maxGapOf(x: Float64Array, presentCount: number): number | undefined {
+  if (presentCount === x.length || 2 * presentCount <= x.length) return undefined;
+  const step = typicalStep(x);
+  // Days differ by an hour at a change of clocks.
+  return x.every((time, at) => at === 0 || Math.abs(time - x[at - 1] - step) < step / 4) ? 1.5 * step : undefined;
+}
+
+function plottablePoints(signal: PointSignal, binWidthHz: number | undefined): Plottable {
+  const { isDate, isKnown, seconds } = signal.axis;
+  const isHertz = binWidthHz !== undefined || signal.xLabel?.unit === "Hz";
+  const axis = isHertz ? "hertz" : isDate ? "date" : isKnown ? "seconds" : "plain";
+  const x = axis === "seconds" ? signal.x.map((value) => value * seconds) : signal.x;
+  const columns = columnsOf(signal).map((column) => {
+    const points = inOrder(withoutMissing({ x, y: column.values }));
+    return { ...labelOf(column), ...points, maxGapMs: isDate ? maxGapOf(x, points.x.length) : undefined };
+  });
+  return { axis, columns };
+}
+
+function plottableSamples(signal: SampleSignal, binWidthHz: number | undefined): Plottable {
+  const { sampleRateHz, label, others = [] } = signal;
+  const axis = sampleRateHz ? "seconds" : binWidthHz ? "hertz" : "plain";
+  const step = sampleRateHz ? 1 / sampleRateHz : (binWidthHz ?? 1);
+  const column = (y: Samples, its: ColumnLabel | undefined): PlottableColumn => ({
+    ...labelOf(its),
+    ...(hasMissing(y) ? withoutMissing({ x: ramp(y.length, step), y: asFloat64(y) }) : { x: step, y }),
+  });
+  return { axis, columns: [column(mixed(signal), label), ...others.map((other) => column(other.values, other))] };
+}
+
+/** A column with no value at all is left out. @param binWidthHz marks the signal as a spectrum. */
+export async function plottable(source: SignalSource, binWidthHz: number | undefined): Promise<Plottable> {
+  const signal = await decode(source);
+  const { axis, columns } =
+    signal.kind === "points" ? plottablePoints(signal, binWidthHz) : plottableSamples(signal, binWidthHz);
+  return { axis, columns: columns.filter(({ y }) => y.length > 0), readAs: signal.readAs };
+}
+
+export function seriesFrom({ x, y }: PlottableColumn): DisplaySeries {
   if (typeof x !== "number") return seriesOf(x, y);
   // Dividing by a whole rate gives 0.3 where multiplying by its step gives 0.30000000000000004.
   const rate = 1 / x;

@@ -1,217 +1,242 @@
 // What a scope holds, and the frames that it cuts from that for each browser.
 import * as v from "valibot";
-import { overLimit } from "../../base/errors";
+import { messageOf, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
-import { inSlices, pacer } from "../../base/pace";
+import { pacer } from "../../base/pace";
+import { DAY_MS } from "../../base/time-zone";
+import { EARLIEST_CLOCK_MS } from "../../log/clock";
+import { floorTo, SUMMARY_STEPS_MS } from "../../log/engine/schema";
+import type { SeriesInfo } from "../../log/query";
+import type { LogStore } from "../../log/store";
+import { cutEnvelope, type CutPlan, cutSignal, type PastCut, withRecent } from "./cut";
+import { type AxisKind, packCuts, SCOPE_REQUEST, type ScopeFrame, type TraceCut, type ViewRange } from "./frame";
 import { TraceHistory } from "./history";
-import { indexFrom, indicesAcross, type DisplaySeries, thin } from "./series";
+import type { DisplaySeries } from "./series";
 
 const MAX_TRACES = 16;
 const MAX_SIGNAL_POINTS = 30_000_000;
 /** Shared among the traces. It is what a pause or a download gets, and about what a spreadsheet opens. */
 const MAX_FRAME_POINTS = 1_000_000;
-const SLICE_POINTS = 50_000;
+/** A span of the log leaves its end out, and a view does not. */
+const INSTANT_MS = 0.001;
 
-/** What x is: the time of live readings, a date, seconds into a signal, a frequency, or a bare number. */
-export type AxisKind = "live" | "date" | "seconds" | "hertz" | "plain";
-
-const finite = v.pipe(v.number(), v.finite());
-const REQUEST = v.object({
-  /** Buckets across the view. Each gives two points at most. */
-  columns: v.pipe(finite, v.minValue(1)),
-  /** The zoom. A live view keeps its length and moves with the newest reading. */
-  view: v.optional(v.object({ from: finite, to: finite })),
-  /** What the browser has for this same zoom. */
-  have: v.optional(v.array(v.object({ revision: finite, bucket: finite, lastX: finite })), []),
-});
-export type ScopeRequest = v.InferInput<typeof REQUEST>;
-
-export interface ViewRange {
-  from: number;
-  to: number;
+export interface ScopeOptions {
+  /** How far back live readings are shown. */
+  spanMs: number;
+  /** Undefined tells an outage by the waits around it. */
+  maxGapMs?: number;
+  /** For traces of the log that have none. */
+  unit?: string;
+  log?: { store: LogStore; topics: string | undefined };
 }
 
-export interface TraceHead {
+/** One column of a whole signal, which must not be empty. */
+export interface SignalTrace {
   topic: string;
+  name: string;
+  /** The name of its column. Live readings of that topic continue it too. */
+  column?: string;
   unit: string;
-  /** Changes whenever the trace does other than grow at its end. No two traces share one. */
-  revision: number;
-  bucket: number;
-  lastX: number;
-  lastY: number;
-  /** How many points of `data` are this trace's. */
-  count: number;
-  /** Where set, the browser keeps the points that it has before this x. */
-  keepBefore?: number;
-  /** Whether every point in view is there. */
-  exact: boolean;
+  series: DisplaySeries;
+  /** Set where the signal's own rows show what a gap is. */
+  maxGapMs?: number;
 }
 
-export interface ScopeFrame {
-  axis: AxisKind;
-  /** All that there is, and the part that this frame covers. */
-  extent: ViewRange;
-  view: ViewRange;
-  traces: TraceHead[];
-  /** For each trace in turn its x values, then its y values. */
-  data: Float64Array;
-}
-
-export interface Trace {
+interface Trace {
+  topic: string;
+  name: string;
   unit: string;
   revision: number;
-  source: TraceHistory | { series: DisplaySeries };
+  /** `owner` is the topic of the message that brought it. */
+  signal?: SignalTrace & { owner: string };
+  logged?: SeriesInfo;
+  recent?: TraceHistory;
 }
 
-interface Piece {
-  x: Float64Array;
-  y: Float64Array;
+function isTimeOfDay(axis: AxisKind): boolean {
+  return axis === "live" || axis === "date";
 }
 
-interface Cut {
-  head: Omit<TraceHead, "count">;
-  pieces: Piece[];
+function tooManyTraces(): Error {
+  return overLimit(`A scope shows at most ${MAX_TRACES} traces. Use fewer topics or columns, or send msg.reset.`);
 }
 
-/** The points from `start` to `end`: thinned, or with no bucket all of them. */
-function take(series: DisplaySeries, start: number, end: number, bucket: number | undefined): Piece {
-  if (bucket !== undefined) {
-    const { x, y } = thin(series, start, end, bucket);
-    return { x: new Float64Array(x), y: new Float64Array(y) };
-  }
-  const [x, y] = [new Float64Array(end - start), new Float64Array(end - start)];
-  for (let at = start; at < end; at++) {
-    x[at - start] = series.xAt(at);
-    y[at - start] = series.y[at];
-  }
-  return { x, y };
-}
-
-function pack(cuts: Cut[]): Pick<ScopeFrame, "traces" | "data"> {
-  const traces = cuts.map(({ head, pieces }) => ({ ...head, count: pieces.reduce((sum, { x }) => sum + x.length, 0) }));
-  const data = new Float64Array(traces.reduce((sum, { count }) => sum + 2 * count, 0));
-  let offset = 0;
-  for (const values of cuts.flatMap(({ pieces }) => [...pieces.map(({ x }) => x), ...pieces.map(({ y }) => y)])) {
-    data.set(values, offset);
-    offset += values.length;
-  }
-  return { traces, data };
-}
-
-async function cut(
-  topic: string,
-  trace: Trace,
-  view: ViewRange,
-  columns: number,
-  have: ScopeRequest["have"],
-): Promise<Cut> {
-  const { unit, revision, source } = trace;
-  const isLive = source instanceof TraceHistory;
-  const { series } = source;
-  const last = series.y.length - 1;
+/** Buckets of a log are whole summaries, so that a frame can go on where the last one ended. */
+function bucketFor({ from, to }: ViewRange, columns: number, isLogged: boolean): number {
   // Rounded, or the float error in the length of a moving view would make every frame's buckets new ones.
-  const bucket = Number(((view.to - view.from) / columns).toPrecision(3));
-  const head: Cut["head"] = {
-    topic,
-    unit,
-    revision,
-    bucket,
-    lastX: series.xAt(last),
-    lastY: series.y[last],
-    exact: false,
-  };
-  const [start, end] = indicesAcross(series, view.from, view.to);
-
-  const drawn = have?.find((other) => other.revision === revision && other.bucket === bucket);
-  if (drawn && !isLive) return { head: { ...head, keepBefore: Number.MAX_VALUE }, pieces: [] };
-  if (drawn) {
-    // The last bucket was not full yet, so it is sent again.
-    head.keepBefore = Math.floor(drawn.lastX / bucket) * bucket;
-    return { head, pieces: [take(series, Math.max(start, indexFrom(series, head.keepBefore)), end, bucket)] };
-  }
-
-  const fits = end - start <= 2 * columns;
-  head.exact = fits && !(isLive && source.thinnedUntilMs > view.from);
-  const pieces: Piece[] = [];
-  const takeSlice = (from: number, to: number): void =>
-    void pieces.push(take(series, start + from, start + to, fits ? undefined : bucket));
-  // A history is short, and moves under a reader that pauses.
-  if (isLive) takeSlice(0, end - start);
-  else await inSlices(end - start, SLICE_POINTS, takeSlice);
-  return { head, pieces };
+  const bucket = Number(((to - from) / columns).toPrecision(3));
+  const stepMs = isLogged ? SUMMARY_STEPS_MS.findLast((step) => step <= bucket) : undefined;
+  return stepMs ? floorTo(bucket, stepMs) : bucket;
 }
 
 export class Scope {
-  private axis: AxisKind = "live";
+  /** That of the whole signals. Live readings go with dates. */
+  private signalAxis: AxisKind = "date";
   private lastRevision = 0;
+  private readonly traces = new Map<string, Trace>();
+  /** By series, the revision that stands for a state of the log and of the live readings. */
+  private readonly loggedRevisions = new Map<number, { state: string; revision: number }>();
 
-  /** @param traces by topic. The owner may delete from it. */
-  constructor(
-    private readonly traces: Map<string, Trace>,
-    private readonly spanMs: number,
-  ) {}
+  constructor(private readonly options: ScopeOptions) {}
 
-  addReading(topic: string, unit: string, timeMs: number, value: number): void {
-    const trace = this.traces.get(topic);
-    if (trace?.source instanceof TraceHistory) {
-      if (unit) trace.unit = unit;
-      if (!trace.source.add(timeMs, value)) trace.revision = ++this.lastRevision;
-      return;
-    }
-    const history = new TraceHistory(this.spanMs);
-    history.add(timeMs, value);
-    this.put(topic, unit, "live", history);
+  /** Clears what came under a topic, or with none everything. The log stays. */
+  clear(topic: string): void {
+    for (const [key, { signal }] of this.traces)
+      if (topic === "" || key === topic || signal?.owner === topic) this.traces.delete(key);
   }
 
-  /** Shows a whole signal, which must not be empty, in place of the topic's last. */
-  showSignal(topic: string, unit: string, axis: Exclude<AxisKind, "live">, series: DisplaySeries): void {
-    let total = series.y.length;
-    for (const [other, { source }] of this.traces) {
-      if (other !== topic && axis === this.axis) total += source.series.y.length;
-    }
-    if (total > MAX_SIGNAL_POINTS) {
+  addReading(topic: string, unit: string, timeMs: number, value: number): void {
+    if (this.signalAxis !== "date") this.startAnew("date");
+    const trace = this.traces.get(topic) ?? this.traceFor(topic);
+    if (unit) trace.unit = unit;
+    const isFirst = !trace.recent;
+    // After a signal, every reading stays: dropping the older ones would open a gap that never was.
+    trace.recent ??= new TraceHistory(trace.signal ? Infinity : this.options.spanMs);
+    if (!trace.recent.add(timeMs, value) || isFirst) trace.revision = ++this.lastRevision;
+  }
+
+  /** Shows the columns of a message in place of those that its topic brought last. */
+  showSignals(owner: string, axis: Exclude<AxisKind, "live">, signals: SignalTrace[]): void {
+    const continued = (signal: SignalTrace): Trace | undefined => {
+      const named = signal.column === undefined ? undefined : this.traces.get(signal.column);
+      return this.traces.get(signal.topic) ?? (named?.signal ? undefined : named);
+    };
+    const isKept = axis === this.signalAxis;
+    const replaced = signals.map((signal) => (isKept ? continued(signal) : undefined));
+    const others = [...this.traces.values()].filter((trace) => isKept && !replaced.includes(trace));
+    const staying = others.filter(({ signal, recent }) => recent !== undefined || signal?.owner !== owner);
+    if (staying.length + signals.length > MAX_TRACES) throw tooManyTraces();
+    const all = [...signals, ...staying.map(({ signal }) => signal)];
+    if (all.reduce((sum, signal) => sum + (signal?.series.y.length ?? 0), 0) > MAX_SIGNAL_POINTS) {
       const most = counted(MAX_SIGNAL_POINTS, "point");
       throw overLimit(`A scope holds at most ${most}. Resample the signal first, or send msg.reset.`);
     }
-    this.put(topic, unit, axis, { series });
+    if (!isKept) this.startAnew(axis);
+    for (const trace of others) if (!staying.includes(trace)) this.traces.delete(trace.topic);
+    signals.forEach((signal, at) => {
+      const { topic, name, unit, series } = signal;
+      const old = replaced[at];
+      if (old && old.topic !== topic) this.traces.delete(old.topic);
+      const recent = old?.recent?.after(series.xAt(series.y.length - 1));
+      const revision = ++this.lastRevision;
+      this.traces.set(topic, { topic, name, unit: unit || (recent && old?.unit) || "", revision, signal: { ...signal, owner }, recent });
+    });
   }
 
   async frame(request: unknown): Promise<ScopeFrame> {
-    const { axis } = this;
-    const { view: zoom, have, ...wanted } = v.parse(REQUEST, request);
-    const columns = Math.min(wanted.columns, MAX_FRAME_POINTS / 2 / this.traces.size);
-    const extent = this.extent();
-    const view = zoom ? this.fit(zoom, extent) : extent;
-    const cuts: Cut[] = [];
+    const { view: zoom, isHeld, have, ...wanted } = v.parse(SCOPE_REQUEST, request);
+    const { traces, notice, isLogged } = await this.shownTraces();
+    const isLive = isLogged || traces.length === 0 || traces.some(({ recent }) => recent);
+    const axis = isLive ? "live" : this.signalAxis;
+    const columns = Math.min(wanted.columns, MAX_FRAME_POINTS / 2 / traces.length);
+    const extent = this.extentOf(traces, isLive);
+    const homeLength = isLogged ? this.options.spanMs : undefined;
+    const home = homeLength ? { from: extent.to - homeLength, to: extent.to } : extent;
+    const view = zoom && zoom.from < zoom.to ? fit(zoom, extent, isLive && !isHeld) : home;
+
+    const plans = traces.map(({ revision, signal, logged, recent }): CutPlan => {
+      const bucket = bucketFor(view, columns, logged !== undefined);
+      const drawn = have.find((other) => other.revision === revision && other.bucket === bucket);
+      // The last bucket was not full yet, so it is sent again. A whole signal alone never grows.
+      const keepBefore = drawn && (logged || recent ? floorTo(drawn.lastX, bucket) : Number.MAX_VALUE);
+      const maxGapMs = this.options.maxGapMs ?? (recent ? undefined : signal?.maxGapMs);
+      return { view, columns, bucket, keepBefore, gapRule: isTimeOfDay(axis) ? { bucketMs: bucket, maxGapMs } : undefined };
+    });
+    const pasts = await this.cutPasts(traces, plans);
+    const cuts: TraceCut[] = [];
     const pause = pacer();
-    for (const [topic, trace] of [...this.traces]) {
-      cuts.push(await cut(topic, trace, view, columns, have));
+    for (const [at, { topic, name, unit, revision, recent }] of traces.entries()) {
+      const { pieces, ...rest } = withRecent(pasts[at], recent, plans[at]);
+      const { bucket, keepBefore } = plans[at];
+      const exact = rest.exact && keepBefore === undefined;
+      cuts.push({ head: { topic, name, unit, revision, bucket, keepBefore, ...rest, exact }, pieces });
       await pause();
     }
-    return { axis, extent, view, ...pack(cuts) };
+    return { axis, extent, view, homeLength, notice, ...packCuts(cuts) };
   }
 
   /** Traces share their x axis, so one that needs another kind starts the picture anew. */
-  private put(topic: string, unit: string, axis: AxisKind, source: Trace["source"]): void {
-    if (axis !== this.axis) this.traces.clear();
-    if (this.traces.size >= MAX_TRACES && !this.traces.has(topic)) {
-      throw overLimit(`A scope shows at most ${MAX_TRACES} traces. Use fewer topics, or send msg.reset.`);
-    }
-    this.axis = axis;
-    this.traces.set(topic, { unit, source, revision: ++this.lastRevision });
+  private startAnew(axis: AxisKind): void {
+    this.traces.clear();
+    this.signalAxis = axis;
   }
 
-  private extent(): ViewRange {
-    const all = [...this.traces.values()].map(({ source }) => source.series);
-    if (all.length === 0) return { from: 0, to: 1 };
-    const to = Math.max(...all.map(({ xAt, y }) => xAt(y.length - 1)));
-    const from = this.axis === "live" ? to - this.spanMs : Math.min(...all.map(({ xAt }) => xAt(0)));
+  private traceFor(topic: string): Trace {
+    for (const trace of this.traces.values()) if (trace.signal?.column === topic) return trace;
+    if (this.traces.size >= MAX_TRACES) throw tooManyTraces();
+    const trace = { topic, name: topic || "value", unit: "", revision: 0 };
+    this.traces.set(topic, trace);
+    return trace;
+  }
+
+  /** Copies of the traces, which do not change while a frame is cut. Those of the log come first. */
+  private async shownTraces(): Promise<{ traces: Trace[]; notice?: string; isLogged: boolean }> {
+    const { log } = this.options;
+    const own = (): Trace[] => [...this.traces.values()].map((trace) => ({ ...trace }));
+    if (!log || (this.traces.size > 0 && this.signalAxis !== "date")) return { traces: own(), isLogged: false };
+    const logRevision = log.store.revision;
+    let series: SeriesInfo[];
+    try {
+      series = await log.store.series(log.topics);
+    } catch (error) {
+      return { traces: own(), notice: messageOf(error), isLogged: false };
+    }
+    const sent = new Map(own().map((trace) => [trace.name, trace]));
+    const fromLog = series.map((logged): Trace => {
+      const { id, name } = logged;
+      const live = sent.get(name);
+      sent.delete(name);
+      if (live?.signal) return live;
+      // Readings in another unit are not what the log holds, and stay a trace of their own.
+      const recent = live && live.unit && logged.unit && live.unit !== logged.unit ? void sent.set(name, live) : live?.recent;
+      const state = `${logRevision} ${live?.revision}`;
+      let known = this.loggedRevisions.get(id);
+      if (known?.state !== state) this.loggedRevisions.set(id, (known = { state, revision: ++this.lastRevision }));
+      const unit = logged.unit || live?.unit || this.options.unit || "";
+      return { topic: `log ${id}`, name, unit, revision: known.revision, logged, recent };
+    });
+    const room = MAX_TRACES - sent.size;
+    const notice = fromLog.length > room ? `This shows ${room} of the log's ${fromLog.length} topics. Choose some in "Topics".` : undefined;
+    return { traces: [...fromLog.slice(0, room), ...sent.values()], notice, isLogged: true };
+  }
+
+  private async cutPasts(traces: Trace[], plans: CutPlan[]): Promise<(PastCut | undefined)[]> {
+    const requests = traces.flatMap(({ logged }, at) => {
+      const { view, bucket, columns, keepBefore } = plans[at];
+      if (!logged) return [];
+      const to = Math.min(view.to, logged.lastTime) + INSTANT_MS;
+      const from = Math.min(to, Math.max(view.from, keepBefore ?? -Infinity));
+      return { id: logged.id, from, to, bucketMs: bucket, maxReadings: keepBefore === undefined ? 2 * columns : 0 };
+    });
+    const envelopes = (requests.length > 0 && (await this.options.log?.store.envelopes(requests))) || [];
+    const pasts: (PastCut | undefined)[] = [];
+    let next = 0;
+    for (const [at, { signal, logged }] of traces.entries()) {
+      if (logged) pasts.push(await cutEnvelope(envelopes[next++], logged, plans[at]));
+      else pasts.push(signal && (await cutSignal(signal.series, plans[at])));
+    }
+    return pasts;
+  }
+
+  private extentOf(traces: Trace[], isLive: boolean): ViewRange {
+    if (traces.length === 0) return { from: 0, to: 1 };
+    const lastOf = ({ xAt, y }: DisplaySeries): number => xAt(y.length - 1);
+    // One logged reading with a date far ahead must not hold the view there.
+    const nowMs = Date.now();
+    const believable = (timeMs: number): number => (nowMs >= EARLIEST_CLOCK_MS && timeMs > nowMs + DAY_MS ? nowMs : timeMs);
+    const ends = traces.flatMap(({ signal, logged, recent }) => [
+      signal && lastOf(signal.series),
+      logged && believable(logged.lastTime),
+      recent && lastOf(recent.series),
+    ]);
+    const to = Math.max(...ends.filter((end) => end !== undefined));
+    const starts = traces.map(({ signal, logged }) => signal?.series.xAt(0) ?? logged?.firstTime ?? Infinity);
+    const from = Math.min(isLive ? to - this.options.spanMs : Infinity, ...starts);
     return from < to ? { from, to } : { from: from - 1, to: to + 1 };
   }
+}
 
-  private fit({ from, to }: ViewRange, extent: ViewRange): ViewRange {
-    if (!(from < to)) return extent;
-    if (this.axis === "live") return { from: Math.max(extent.from, extent.to - (to - from)), to: extent.to };
-    return from < extent.to && to > extent.from ? { from, to } : extent;
-  }
+function fit({ from, to }: ViewRange, extent: ViewRange, isFollowing: boolean): ViewRange {
+  if (isFollowing) return { from: Math.max(extent.from, extent.to - (to - from)), to: extent.to };
+  return from < extent.to && to > extent.from ? { from, to } : extent;
 }

@@ -78,7 +78,7 @@ describe("a scope's frames", () => {
     const batches = fc.array(fc.array(reading, { minLength: 1, maxLength: 40, size: "max" }), { minLength: 1 });
     await fc.assert(
       fc.asyncProperty(batches, async (all) => {
-        const scope = new Scope(new Map(), 320);
+        const scope = new Scope({ spanMs: 320 });
         const sent = { a: [], b: [] };
         let [timeMs, picture] = [START_MS];
         for (const batch of all) {
@@ -101,22 +101,22 @@ describe("a scope's frames", () => {
   });
 
   it("carry only the newest buckets of a live trace, and nothing of a signal that is drawn", async () => {
-    const scope = new Scope(new Map(), 10_000);
+    const scope = new Scope({ spanMs: 10_000 });
     for (let at = 0; at < 10_000; at++) scope.addReading("", "", START_MS + at, at % 13);
     let picture = await redraw(scope, undefined, { columns: 500 });
     for (let at = 10_000; at < 10_100; at++) scope.addReading("", "", START_MS + at, at % 13);
     picture = await redraw(scope, picture, { columns: 500 });
     assert.equal(picture.traces[0].count, 12);
 
-    scope.showSignal("", "", "plain", seriesOf([1, 2, 3], [4, 5, 6]));
+    scope.showSignals("", "plain", [{ topic: "", unit: "", series: seriesOf([1, 2, 3], [4, 5, 6]) }]);
     picture = await redraw(scope, await redraw(scope, picture, { columns: 500 }), { columns: 500 });
     assert.deepEqual([picture.traces[0].count, [...picture.traces[0].series.y]], [0, [4, 5, 6]]);
   });
 
   it("give every sample of a long signal once the zoom is close enough", async () => {
-    const scope = new Scope(new Map(), 1000);
+    const scope = new Scope({ spanMs: 1000 });
     const y = Float32Array.from({ length: 300_000 }, (_, at) => at % 100);
-    scope.showSignal("", "", "plain", { xAt: (at) => at, y });
+    scope.showSignals("", "plain", [{ topic: "", unit: "", series: { xAt: (at) => at, y } }]);
     const whole = await redraw(scope, undefined, { columns: 100 });
     assert.ok(!whole.traces[0].exact && whole.traces[0].count < 220);
     const close = await redraw(scope, undefined, { columns: 100, view: { from: 200_010, to: 200_012 } });

@@ -42,6 +42,36 @@ describe("ui-lab-scope", () => {
     }
   });
 
+  it("shows several columns under their names, each in its unit", async () => {
+    const scope = await startWidget("ui-lab-scope", { yColumn: "*", fromMessage: false });
+    await scope.send({ payload: "Time (s),CH1 (V),Load [mA]\n0,1,5\n1,3,\n2,2,7\n" });
+    assert.deepEqual(await shown(scope), ["seconds", ["CH1", "V", [0, 1, 2], [1, 3, 2]], ["Load", "mA", [0, 2], [5, 7]]]);
+    await scope.send({ payload: "Time (s),Other (V)\n0,4\n1,2\n" });
+    assert.deepEqual(await shown(scope), ["seconds", ["", "V", [0, 1], [4, 2]]]);
+  });
+
+  it("continues a log that came as a message with live readings, and keeps them when it comes again", async () => {
+    const scope = await startWidget("ui-lab-scope", { history: 1, fromMessage: false });
+    const rows = [0, 1, 2].map((at) => ({ time: TIME_MS + 1000 * at, hive: 40 - at * at }));
+    const log = { topic: "refresh", payload: rows, units: { hive: "kg" } };
+    await scope.send(log);
+    for (const at of [3, 4, 5]) await scope.send({ topic: "hive", payload: at, timestamp: TIME_MS + 1000 * at });
+    const times = [0, 1, 2, 3, 4, 5].map((at) => TIME_MS + 1000 * at);
+    assert.deepEqual(await shown(scope), ["live", ["refresh", "kg", times, [40, 39, 36, 3, 4, 5]]]);
+    await scope.send({ ...log, payload: [...rows, { time: times[3], hive: 30 }] });
+    assert.deepEqual(await shown(scope), ["live", ["refresh", "kg", times, [40, 39, 36, 30, 4, 5]]]);
+  });
+
+  it("breaks the line at an outage and at an empty interval, but not where a sensor slows down", async () => {
+    const scope = await startWidget("ui-lab-scope", { history: "1 h" });
+    const gaps = async () => (await scope.viewer.ask("frame", { columns: 1000 })).traces[0].gaps;
+    const seconds = [0, 10, 20, 30, 600, 610, 620, 630, 730, 830, 930, 1030];
+    for (const second of seconds) await scope.send({ payload: 1, timestamp: TIME_MS + 1000 * second });
+    assert.deepEqual(await gaps(), [{ from: TIME_MS + 30_000, to: TIME_MS + 600_000 }]);
+    await scope.send({ reset: true, payload: [1, 2, null, 1, 5].map((y, at) => ({ x: TIME_MS + 60_000 * at, y })) });
+    assert.deepEqual(await gaps(), [{ from: TIME_MS + 60_000, to: TIME_MS + 180_000 }]);
+  });
+
   it("refuses a seventeenth trace and keeps the others", async () => {
     const scope = await startWidget("ui-lab-scope");
     for (let topic = 0; topic < 16; topic++) await scope.send({ topic, payload: 1 });

@@ -16,7 +16,7 @@ for (const message of messages) {
 return msg;`;
 
 /** A flow of these widgets on a light and a dark page, with a way in for messages and a way out for what widgets send. */
-function widgetFlow(widgets) {
+function widgetFlow(widgets, configNodes) {
   const onTab = (node) => ({ z: "tab", x: 100, y: 100, wires: [], ...node });
   const targets = widgets.map(({ id }) => [id]);
   const nodes = [
@@ -29,6 +29,7 @@ function widgetFlow(widgets) {
   return [
     { id: "tab", type: "tab", label: "Widgets" },
     ...nodes.map(onTab),
+    ...configNodes,
     ...dashboard({ light: "light", dark: "dark" }),
   ];
 }
@@ -60,8 +61,8 @@ async function openDashboard(browser, url, name, options) {
  * Runs Node-RED with these widgets, and Chromium, around the tests of a `describe`. A widget wired to "print" has its
  * messages printed. `options` gives more arguments for `startNodeRed`.
  */
-function widgetBench(widgets, options = () => ({})) {
-  const flows = widgetFlow(widgets);
+function widgetBench(widgets, options = () => ({}), configNodes = []) {
+  const flows = widgetFlow(widgets, configNodes);
   const bench = {
     open: (page = "light", pageOptions) => openDashboard(bench.browser, bench.nodeRed.url, page, pageOptions),
     feed(id, ...messages) {

@@ -1,4 +1,4 @@
-// The browser's end of the link to a widget's node. See ../dashboard-feed.ts for the other.
+// The browser's end of the link to a widget's node. See ../feed.ts for the other.
 import type { Question, WidgetReply } from "../feed";
 
 export interface Socket {
