@@ -10,7 +10,12 @@ export default describeNode({
   property: { hint: "What is shown." },
   settings: {
     ...placement,
-    filename: text({ label: "File name", icon: "file-o", placeholder: "msg.filename", hint: "The name of the download." }),
+    filename: text({
+      label: "File name",
+      icon: "file-o",
+      placeholder: "msg.filename",
+      hint: "The name of the download.",
+    }),
     autoplay: flag({
       label: "Play at once",
       icon: "play",

@@ -22,7 +22,10 @@ const MAX_UNIT_LENGTH = 40;
 
 /** The first of these that is text. */
 function unitOf(...candidates: unknown[]): string {
-  return shorten(candidates.find((unit): unit is string => typeof unit === "string" && unit !== "") ?? "", MAX_UNIT_LENGTH);
+  return shorten(
+    candidates.find((unit): unit is string => typeof unit === "string" && unit !== "") ?? "",
+    MAX_UNIT_LENGTH,
+  );
 }
 
 /** One column goes by the message's topic, and several by their names. */

@@ -174,7 +174,10 @@ describe("ui-lab-scope with a log in Chromium", () => {
 
     await scope.getByLabel("Time shown").selectOption("Year");
     await spikeShows(scope, 0.25);
-    assert.deepEqual((await traceOn(scope)).filter(({ x }) => x > 0.51 && x < 0.74), []);
+    assert.deepEqual(
+      (await traceOn(scope)).filter(({ x }) => x > 0.51 && x < 0.74),
+      [],
+    );
     await screenshot(scope, "scope-year");
 
     const { x, y, width } = await scope.locator(".labkit-surface").boundingBox();
@@ -189,8 +192,17 @@ describe("ui-lab-scope with a log in Chromium", () => {
     await eventually(async () => assert.ok((await traceOn(scope)).every((at) => at.y < 0.3 || at.x > 0.9)));
 
     await scope.locator(".labkit-plot").press("0");
-    await bench.feed("log", ...[1, 2, 3, 4, 5, 6, 7].map((at) => ({ topic: "hive", payload: at === 1 ? 0.9 : 0.1, timestamp: END_MS + at * HOUR })));
-    await eventually(async () => assert.ok((await traceOn(scope)).some((at) => at.y > 0.88 && Math.abs(at.x - 0.75) < 0.01)));
+    await bench.feed(
+      "log",
+      ...[1, 2, 3, 4, 5, 6, 7].map((at) => ({
+        topic: "hive",
+        payload: at === 1 ? 0.9 : 0.1,
+        timestamp: END_MS + at * HOUR,
+      })),
+    );
+    await eventually(async () =>
+      assert.ok((await traceOn(scope)).some((at) => at.y > 0.88 && Math.abs(at.x - 0.75) < 0.01)),
+    );
   });
 
   it("keeps its title whole on a phone", async () => {

@@ -38,7 +38,11 @@ export class Player {
   ) {
     const range = { "aria-valuemin": "0", "aria-valuemax": String(sound.seconds) };
     const slider = { class: "labkit-track", tabindex: "0", role: "slider", "aria-label": "Position", ...range };
-    this.track = element("div", slider, ...["labkit-ahead", "labkit-played"].map((name) => waveform(sound.outline, name)));
+    this.track = element(
+      "div",
+      slider,
+      ...["labkit-ahead", "labkit-played"].map((name) => waveform(sound.outline, name)),
+    );
     this.closeUp = sound.envelope === undefined ? undefined : new CloseUp(sound.envelope, sound.seconds);
     const waves = element("div", { class: "labkit-waves" }, ...(this.closeUp ? [this.closeUp.root] : []), this.track);
     this.root = element("div", { class: "labkit-player" }, this.toggle, waves, this.clock, this.audio);

@@ -26,7 +26,8 @@ export class Navigator {
   ) {
     this.earlier = button("chevron-left", "Earlier", () => pan(-0.5));
     this.later = button("chevron-right", "Later", () => pan(0.5));
-    for (const [name, ms] of Object.entries(LENGTHS_MS)) this.lengths.append(element("option", { value: `${ms}` }, name));
+    for (const [name, ms] of Object.entries(LENGTHS_MS))
+      this.lengths.append(element("option", { value: `${ms}` }, name));
     this.lengths.addEventListener("change", () => {
       const { to } = session.view;
       session.setView({ from: to - Number(this.lengths.value), to });

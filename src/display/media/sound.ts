@@ -68,7 +68,13 @@ async function measure(file: Uint8Array): Promise<Sound> {
   }
   const filled = outline.subarray(0, 2 * (Math.floor((done - 1) / perColumn) + 1));
   const levels = Array.from(filled, (level) => Math.round(127 * Math.max(-1, Math.min(1, level))));
-  return { sampleRateHz, channelCount, seconds: done / sampleRateHz, outline: levels, envelope: closeUp(filled, peaks) };
+  return {
+    sampleRateHz,
+    channelCount,
+    seconds: done / sampleRateHz,
+    outline: levels,
+    envelope: closeUp(filled, peaks),
+  };
 }
 
 /** Whether this is the plainest kind of WAV: whole, little-endian PCM of 8 or 16 bits. */

@@ -63,13 +63,19 @@ function isOutage(groups: ReadingGroups, index: number, waitMs: number): boolean
 }
 
 /** The outages that end at the groups from `start` to `end`. */
-export function findGaps(groups: ReadingGroups, start: number, end: number, { bucketMs, maxGapMs }: GapRule): ViewRange[] {
+export function findGaps(
+  groups: ReadingGroups,
+  start: number,
+  end: number,
+  { bucketMs, maxGapMs }: GapRule,
+): ViewRange[] {
   const gaps: ViewRange[] = [];
   const shortestMs = Math.max(bucketMs, maxGapMs ?? SHORTEST_OUTAGE_MS);
   for (let index = Math.max(1, start); index < end; index++) {
     const from = groups.lastAt(index - 1);
     const to = groups.firstAt(index);
-    if (to - from > shortestMs && (maxGapMs !== undefined || isOutage(groups, index, to - from))) gaps.push({ from, to });
+    if (to - from > shortestMs && (maxGapMs !== undefined || isOutage(groups, index, to - from)))
+      gaps.push({ from, to });
   }
   return gaps;
 }

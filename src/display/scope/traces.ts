@@ -119,7 +119,14 @@ export class Scope {
       if (old && old.topic !== topic) this.traces.delete(old.topic);
       const recent = old?.recent?.after(series.xAt(series.y.length - 1));
       const revision = ++this.lastRevision;
-      this.traces.set(topic, { topic, name, unit: unit || (recent && old?.unit) || "", revision, signal: { ...signal, owner }, recent });
+      this.traces.set(topic, {
+        topic,
+        name,
+        unit: unit || (recent && old?.unit) || "",
+        revision,
+        signal: { ...signal, owner },
+        recent,
+      });
     });
   }
 
@@ -140,7 +147,13 @@ export class Scope {
       // The last bucket was not full yet, so it is sent again. A whole signal alone never grows.
       const keepBefore = drawn && (logged || recent ? floorTo(drawn.lastX, bucket) : Number.MAX_VALUE);
       const maxGapMs = this.options.maxGapMs ?? (recent ? undefined : signal?.maxGapMs);
-      return { view, columns, bucket, keepBefore, gapRule: isTimeOfDay(axis) ? { bucketMs: bucket, maxGapMs } : undefined };
+      return {
+        view,
+        columns,
+        bucket,
+        keepBefore,
+        gapRule: isTimeOfDay(axis) ? { bucketMs: bucket, maxGapMs } : undefined,
+      };
     });
     const pasts = await this.cutPasts(traces, plans);
     const cuts: TraceCut[] = [];
@@ -188,7 +201,8 @@ export class Scope {
       sent.delete(name);
       if (live?.signal) return live;
       // Readings in another unit are not what the log holds, and stay a trace of their own.
-      const recent = live && live.unit && logged.unit && live.unit !== logged.unit ? void sent.set(name, live) : live?.recent;
+      const recent =
+        live && live.unit && logged.unit && live.unit !== logged.unit ? void sent.set(name, live) : live?.recent;
       const state = `${logRevision} ${live?.revision}`;
       let known = this.loggedRevisions.get(id);
       if (known?.state !== state) this.loggedRevisions.set(id, (known = { state, revision: ++this.lastRevision }));
@@ -196,7 +210,10 @@ export class Scope {
       return { topic: `log ${id}`, name, unit, revision: known.revision, logged, recent };
     });
     const room = MAX_TRACES - sent.size;
-    const notice = fromLog.length > room ? `This shows ${room} of the log's ${fromLog.length} topics. Choose some in "Topics".` : undefined;
+    const notice =
+      fromLog.length > room
+        ? `This shows ${room} of the log's ${fromLog.length} topics. Choose some in "Topics".`
+        : undefined;
     return { traces: [...fromLog.slice(0, room), ...sent.values()], notice, isLogged: true };
   }
 
@@ -223,7 +240,8 @@ export class Scope {
     const lastOf = ({ xAt, y }: DisplaySeries): number => xAt(y.length - 1);
     // One logged reading with a date far ahead must not hold the view there.
     const nowMs = Date.now();
-    const believable = (timeMs: number): number => (nowMs >= EARLIEST_CLOCK_MS && timeMs > nowMs + DAY_MS ? nowMs : timeMs);
+    const believable = (timeMs: number): number =>
+      nowMs >= EARLIEST_CLOCK_MS && timeMs > nowMs + DAY_MS ? nowMs : timeMs;
     const ends = traces.flatMap(({ signal, logged, recent }) => [
       signal && lastOf(signal.series),
       logged && believable(logged.lastTime),

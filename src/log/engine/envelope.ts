@@ -1,16 +1,39 @@
 // Cuts a series down for the scope: the lowest and highest of each bucket, from summaries where they are fine enough.
 import type { Envelope, EnvelopeRequest } from "../query";
-import { Aggregate } from "./aggregate";
+import { Aggregate, SUMMARY_COLUMNS } from "./aggregate";
 import type { LogDatabase } from "./database";
 import { countReadings } from "./reader";
-import { floorTo, SUMMARY_STEPS_MS } from "./schema";
+import { DAWN_MS, DUSK_MS, floorTo, SHORTEST_SUMMARY_MS, SUMMARY_STEPS_MS } from "./schema";
 import type { StoredSeries } from "./series";
-import { onSummaryEdges, RAW_LEVEL, scan } from "./summaries";
+import { onSummaryEdges, RAW_LEVEL, scan, type TimeSpan } from "./summaries";
 
 /** Readings from either side of the span: they lead the line in, and show how often the sensor reports. */
 const NEIGHBOURS = 6;
 /** Going through more would hold up the log's writes, so the shortest summaries stand in, though they are coarser. */
 const MAX_SCANNED = 1_000_000;
+
+/** The first or last few readings of a span in order of time, each as a summary. Expired ones come as their summaries. */
+function neighbours(
+  db: LogDatabase,
+  { id, expiredBefore }: StoredSeries,
+  span: TimeSpan,
+  order: "ASC" | "DESC",
+): number[][] {
+  const where = "WHERE series = ? AND time >= ? AND time < ?";
+  const summaries = db.rows(
+    `SELECT ${SUMMARY_COLUMNS} FROM summary ${where} AND step = ${SHORTEST_SUMMARY_MS} ORDER BY time ${order} LIMIT ${NEIGHBOURS}`,
+    id,
+    span.from,
+    Math.min(span.to, expiredBefore),
+  );
+  const readings = db.rows(
+    `SELECT time, time, 1, value, 0, value, value, value FROM reading ${where} ORDER BY time ${order}, seq ${order} LIMIT ${NEIGHBOURS}`,
+    id,
+    Math.max(span.from, expiredBefore),
+    span.to,
+  );
+  return order === "ASC" ? [...summaries, ...readings] : [...readings, ...summaries].reverse();
+}
 
 export function envelopeOf(db: LogDatabase, series: StoredSeries, request: EnvelopeRequest): Envelope {
   const { id, expiredBefore } = series;
@@ -39,15 +62,11 @@ export function envelopeOf(db: LogDatabase, series: StoredSeries, request: Envel
     end = floorTo(time, bucketMs) + bucketMs;
     return bucket;
   };
-  const neighbours = (condition: string, order: string, time: number): number[][] => {
-    const sql = `SELECT time, value FROM reading WHERE series = ? AND ${condition} ORDER BY time ${order}, seq ${order}`;
-    return [...db.rows(`${sql} LIMIT ${NEIGHBOURS}`, id, time)];
-  };
 
-  for (const [time, value] of neighbours("time < ?", "DESC", from).reverse()) singly().add(time, value);
+  for (const row of neighbours(db, series, { from: DAWN_MS, to: from }, "DESC").slice(-NEIGHBOURS)) singly().merge(row);
   scan(db, series, shortestOrLonger, { from, to: recent.from }, byBucket);
   scan(db, series, level, recent, fits ? singly : byBucket);
-  for (const [time, value] of neighbours("time >= ?", "ASC", to)) singly().add(time, value);
+  for (const row of neighbours(db, series, { from: to, to: DUSK_MS }, "ASC").slice(0, NEIGHBOURS)) singly().merge(row);
   close();
   return { data: Float64Array.from(data), isExact: fits && from >= expiredBefore };
 }

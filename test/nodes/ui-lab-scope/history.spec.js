@@ -28,7 +28,13 @@ describe("ui-lab-scope with a log", () => {
 
     const { view, extent, traces } = await draw();
     const lastMs = START + 14_399 * MINUTE;
-    assert.deepEqual([extent, view], [{ from: START, to: lastMs }, { from: lastMs - DAY, to: lastMs }]);
+    assert.deepEqual(
+      [extent, view],
+      [
+        { from: START, to: lastMs },
+        { from: lastMs - DAY, to: lastMs },
+      ],
+    );
     assert.deepEqual([traces[0].name, traces[0].unit, traces[0].gaps], ["hive", "kg", []]);
 
     const [whole] = (await draw({ view: extent })).traces;
@@ -49,7 +55,10 @@ describe("ui-lab-scope with a log", () => {
       for (const target of targets) await target.send(reading(at));
       picture = await draw({}, picture);
     }
-    assert.deepEqual(picture.traces.map(({ series }) => [...series.y]), [[0, 1, 2, 4, 5]]);
+    assert.deepEqual(
+      picture.traces.map(({ series }) => [...series.y]),
+      [[0, 1, 2, 4, 5]],
+    );
   });
 
   it("draws from the summaries where the readings have expired", async () => {

@@ -45,7 +45,11 @@ describe("ui-lab-scope", () => {
   it("shows several columns under their names, each in its unit", async () => {
     const scope = await startWidget("ui-lab-scope", { yColumn: "*", fromMessage: false });
     await scope.send({ payload: "Time (s),CH1 (V),Load [mA]\n0,1,5\n1,3,\n2,2,7\n" });
-    assert.deepEqual(await shown(scope), ["seconds", ["CH1", "V", [0, 1, 2], [1, 3, 2]], ["Load", "mA", [0, 2], [5, 7]]]);
+    assert.deepEqual(await shown(scope), [
+      "seconds",
+      ["CH1", "V", [0, 1, 2], [1, 3, 2]],
+      ["Load", "mA", [0, 2], [5, 7]],
+    ]);
     await scope.send({ payload: "Time (s),Other (V)\n0,4\n1,2\n" });
     assert.deepEqual(await shown(scope), ["seconds", ["", "V", [0, 1], [4, 2]]]);
   });
