@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import { counted } from "../../src/base/format";
 import type { Job } from "../../src/runtime/node/job";
-import { Collection, type Update, type Work } from "../../src/text/search/collection";
-import { type Passage, passagesOfFile } from "../../src/text/search/passages";
+import { Collection, type Splitter, type Update, type Work } from "../../src/text/search/collection";
+import { formatOfDocument, passagesOfFile } from "../../src/text/search/read";
 
 const INLINE_BYTES = 100_000;
 /** Looking at every file of a large folder takes longer than a search, so questions in quick succession share a look. */
@@ -37,8 +37,10 @@ export class OpenFolder {
     const isFresh =
       collection.documents.size > LARGE_FOLDER.documents && performance.now() - state.updatedMs < LARGE_FOLDER.freshMs;
     if (force || !isFresh || !state.update) {
-      const split = (bytes: Buffer, name: string): Promise<Passage[]> =>
-        job.run(passagesOfFile, [bytes, name], { inline: bytes.length < INLINE_BYTES });
+      const split: Splitter = (bytes, name) =>
+        job.run(passagesOfFile, [bytes, name], {
+          inline: bytes.length < INLINE_BYTES && formatOfDocument(name) !== "pdf",
+        });
       state.update = await collection.update(split, workOf(job, "indexing"));
       state.updatedMs = performance.now();
     }

@@ -3,8 +3,10 @@ import { counted } from "../../src/base/format";
 import { readText } from "../../src/base/text";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
+import { embedEach } from "../../src/text/llm/embedding";
 import { quoteBest, writeAnswer } from "../../src/text/search/answer";
-import type { Collection } from "../../src/text/search/collection";
+import type { Collection, Update } from "../../src/text/search/collection";
+import { isRoutine } from "../../src/text/search/folder";
 import modelServer from "../lab-llm-server/node";
 import { OpenFolder, workOf } from "./folders";
 import spec from "./spec";
@@ -18,6 +20,15 @@ function readQuestion(payload: unknown): string {
   throw overLimit(`The question is longer than ${counted(MAX_QUESTION_LENGTH, "character")}. Shorten it.`);
 }
 
+function requireDocuments({ documents, skipped }: Update, localDir: string): void {
+  if (documents > 0) return;
+  const first = skipped.find((entry) => !isRoutine(entry)) ?? skipped.at(-1);
+  const why = first
+    ? `It has ${counted(skipped.length, "other file")}, such as ${first.file}: ${first.reason}`
+    : "It is empty.";
+  throw badSetting(`${localDir} holds no readable document. ${why}`);
+}
+
 /** Embeds what the collection lacks, and gives the question's vector; or nothing, where the server cannot embed. */
 async function embed(
   { client, embeddingModel }: NonNullable<typeof modelServer.service>,
@@ -26,7 +37,8 @@ async function embed(
   job: Job,
 ): Promise<Float32Array | undefined> {
   const model = embeddingModel ?? (await client.model(job.signal));
-  const embedder = { model, embed: (texts: string[]) => client.embed(model, texts, job.signal) };
+  const embedAll = (texts: string[]): Promise<Float32Array[]> => client.embed(model, texts, job.signal);
+  const embedder = { model, embed: (texts: string[]) => embedEach(embedAll, texts) };
   const [vector] = await embedder.embed([question]).catch((error: unknown) => {
     if (embeddingModel || codeOf(error) !== "LAB_LLM_SERVER") throw error;
     return [undefined];
@@ -39,28 +51,42 @@ export default defineStatefulNode(spec, (node) => {
   const open = new OpenFolder();
   return {
     cancelCommands: ["cancel"],
-    async input(msg, { localDir, server, maxPassages, maxTokens }, job) {
-      if (!localDir) throw badSetting("No folder is set. Enter one in the node, or send msg.localDir.");
+    async input(msg, settings, job) {
+      const { localDir, server } = settings;
+      if (!localDir) throw badSetting("No folder is set. Enter one in the node.");
       const model = server ? node.service(modelServer, server) : undefined;
       const indexOnly = msg.command === "index";
       const question = indexOnly ? "index" : readQuestion(msg.payload);
 
       const { collection, update } = await open.refresh(localDir, job, indexOnly);
+      if (!indexOnly) requireDocuments(update, localDir);
       const vector = model && (await embed(model, collection, question, job));
-      const { documents, skipped } = update;
-      const scope = counted(documents, "file") + (skipped.length > 0 ? `, ${skipped.length} skipped` : "");
+      const skipped = update.skipped.map((entry) => ({ ...entry }));
+      const scope = counted(update.documents, "file") + (skipped.length > 0 ? `, ${skipped.length} skipped` : "");
       if (indexOnly) {
-        job.status(scope, skipped.length > 0 ? "warning" : "ok");
-        return { payload: structuredClone(update) };
+        job.status(scope, update.documents > 0 && skipped.every(isRoutine) ? "ok" : "warning");
+        return { payload: { ...update, skipped } };
       }
 
-      const passages = await collection.search(question, maxPassages, vector);
+      const found = await collection.passages.search(question, settings.maxPassages, vector);
+      const { passages } = found;
       if (model) job.status("waiting for the model", "busy");
-      const { text, answered, sources } = model
-        ? await writeAnswer(model.client, question, passages, maxTokens, job.signal)
-        : quoteBest(passages);
-      job.status(`${answered ? "answered from" : "no answer in"} ${scope}`, answered ? "ok" : "warning");
-      return { payload: text, question, answered, sources, passages, ranking: vector ? "hybrid" : "bm25" };
+      const { text, ...answer } = model
+        ? await writeAnswer(
+            model.client,
+            question,
+            passages,
+            { maxTokens: settings.maxTokens, thinking: settings.thinking },
+            job.signal,
+          )
+        : quoteBest(found);
+      if (answer.truncated) job.status(`cut off at ${counted(settings.maxTokens, "token")}`, "warning");
+      else
+        job.status(
+          `${answer.answered ? "answered from" : "no answer in"} ${scope}`,
+          answer.answered ? "ok" : "warning",
+        );
+      return { payload: text, question, ...answer, passages, skipped, ranking: vector ? "hybrid" : "bm25" };
     },
   };
 });

@@ -1,65 +1,79 @@
-// A client for the OpenAI-compatible API of Ollama and llama.cpp. It uses node:http because fetch gives up after
-// five minutes of silence, which a small computer can need just to read a prompt.
-import http from "node:http";
-import https from "node:https";
-import { setTimeout as sleep } from "node:timers/promises";
-import { badSetting, codeOf, LabError, messageOf, overLimit } from "../../base/errors";
-import { counted, formatBytes } from "../../base/format";
+// A client for the OpenAI-compatible API of Ollama and llama.cpp.
+import { badSetting, codeOf, LabError } from "../../base/errors";
+import { counted } from "../../base/format";
+import { unitVector } from "../search/ranking";
+import { LlmConnection, type ServerAddress } from "./connection";
 import {
+  type ChatReply,
   type Completion,
   CompletionReader,
   contextExceeded,
   embeddingsReply,
+  loadedModelsReply,
   modelsReply,
   parseReply,
-  llmRefusal,
 } from "./replies";
-import { unitVector } from "../search/ranking";
+import { hasThinkTag } from "./thinking";
 import { estimateTokens } from "./tokens";
 
 /** What a chat template adds around the messages. */
 const TEMPLATE_TOKENS = 64;
-const MAX_REPLY_BYTES = 64e6;
-/** The server is loading its model, or its queue is full. */
-const BUSY_STATUSES = [429, 503];
-const RETRY_MS = { first: 100, longest: 5000 };
+/** Ollama heeds only the first, and llama.cpp for long only the second. */
+const NO_THINKING = { reasoning_effort: "none", chat_template_kwargs: { enable_thinking: false } };
+/** Text that is packed into a prompt leaves this share of the context to a model that thinks. */
+const THINKING_SHARE = 0.25;
+const MAX_THINKING_TOKENS = 8192;
+/** No server is run with so small a context that it would cut a prompt to less. */
+const MIN_CUT_TOKENS = 200;
 
-export interface ModelServer {
-  url: string;
-  apiKey?: string;
+export interface ModelServer extends ServerAddress {
   /** Blank where the server has only one. */
   model?: string;
   contextTokens: number;
-  timeoutSeconds: number;
 }
 
 export interface Prompt {
   instructions: string;
   text: string;
+  /** For the answer. A model that thinks gets more. */
   maxTokens: number;
   temperature?: number;
+  /** Leaves thinking to the model, which is otherwise asked not to. */
+  thinking?: boolean;
   onToken?: (token: string) => void;
 }
 
+/**
+ * Whether the server's count of a prompt is one that cutting gives. Older Ollama cuts to the size of its context, and
+ * newer to half of that and a few tokens. A context whose size is unknown is taken for a multiple of 512.
+ */
+function looksCut(promptTokens: number, text: string, contextTokens: number | undefined): boolean {
+  if (contextTokens) return promptTokens === contextTokens - 1 || Math.abs(promptTokens - contextTokens / 2) <= 64;
+  // Each word takes a token at least.
+  return (promptTokens + 1) % 256 <= 4 || (text.match(/\S+/g)?.length ?? 0) > promptTokens;
+}
+
 export class LlmClient {
-  private readonly base: URL;
+  private readonly connection: LlmConnection;
   private onlyModel: string | undefined;
+  /** The model has thought although it was asked not to. */
+  private alwaysThinks = false;
+  /** The server has refused a request for the fields of NO_THINKING. */
+  private refusesSwitch = false;
 
   constructor(private readonly server: ModelServer) {
-    this.base = new URL(server.url);
-    this.base.pathname = `${this.base.pathname.replace(/\/+$/, "") || "/v1"}/`;
-    if (/[^\x20-\x7e]/.test(server.apiKey ?? "")) {
-      throw badSetting("The API key holds a line break or another character that HTTP cannot carry. Paste it again.");
-    }
+    this.connection = new LlmConnection(server);
   }
 
-  /** The tokens left for text beside these instructions and an answer of this length. */
-  roomFor({ instructions, maxTokens }: Pick<Prompt, "instructions" | "maxTokens">): number {
-    return this.server.contextTokens - TEMPLATE_TOKENS - estimateTokens(instructions) - maxTokens;
+  /** The tokens left for text beside these instructions, an answer of this length, and any thinking. */
+  roomFor({ instructions, maxTokens, thinking }: Omit<Prompt, "text">): number {
+    const { contextTokens } = this.server;
+    const thought = thinking || this.alwaysThinks ? Math.min(MAX_THINKING_TOKENS, THINKING_SHARE * contextTokens) : 0;
+    return Math.floor(contextTokens - TEMPLATE_TOKENS - estimateTokens(instructions) - maxTokens - thought);
   }
 
   async models(signal: AbortSignal): Promise<string[]> {
-    const { data } = parseReply(modelsReply, await this.fetchText("models", undefined, signal));
+    const { data } = parseReply(modelsReply, await this.connection.fetchText("models", undefined, signal));
     return (data ?? []).map(({ id }) => id);
   }
 
@@ -72,10 +86,11 @@ export class LlmClient {
     throw badSetting(`Name a model in the model server's settings. It has: ${models.join(", ") || "none yet"}.`);
   }
 
-  /** A prompt that may not fit is refused here, because Ollama would drop its beginning without a word. */
+  /** A prompt that may not fit is refused before it is sent, and one that the server cut all the same is an error. */
   async complete(prompt: Prompt, signal: AbortSignal): Promise<Completion> {
-    const { instructions, text, maxTokens, temperature, onToken = () => undefined } = prompt;
-    const [needed, room] = [estimateTokens(text), this.roomFor(prompt)];
+    const { contextTokens } = this.server;
+    const [needed, fixed] = [estimateTokens(prompt.text), TEMPLATE_TOKENS + estimateTokens(prompt.instructions)];
+    const room = contextTokens - fixed - prompt.maxTokens;
     if (needed > room) {
       throw new LabError(
         "LAB_LLM_CONTEXT",
@@ -83,6 +98,49 @@ export class LlmClient {
           "the answer. Shorten it, choose the summary task, or give the server a larger context.",
       );
     }
+    const withThinking = (promptTokens: number): number =>
+      Math.min(contextTokens - promptTokens, prompt.maxTokens + MAX_THINKING_TOKENS);
+
+    const expectsThought = prompt.thinking || this.alwaysThinks;
+    const maxTokens = expectsThought ? withThinking(needed + fixed) : prompt.maxTokens;
+    // An answer after unexpected thinking may have to be asked for again, so its tokens wait.
+    const held: string[] = [];
+    const onToken = (token: string, followsThought: boolean): void =>
+      followsThought && !expectsThought ? void held.push(token) : prompt.onToken?.(token);
+    let reply = await this.chat({ ...prompt, maxTokens }, onToken, signal);
+    await this.refuseCutPrompt(prompt, reply, signal);
+
+    const isBlank = !reply.text.trim();
+    const ranOutThinking = reply.truncated && (isBlank || held.length > 0);
+    if (!prompt.thinking && (reply.hasThought || ranOutThinking)) this.alwaysThinks = true;
+    const larger = withThinking(reply.promptTokens || needed + fixed);
+    if (ranOutThinking && larger > maxTokens) {
+      reply = await this.chat({ ...prompt, maxTokens: larger }, (token) => prompt.onToken?.(token), signal);
+      await this.refuseCutPrompt(prompt, reply, signal);
+    } else for (const token of held) prompt.onToken?.(token);
+
+    const { text, truncated, promptTokens, answerTokens } = reply;
+    if (text.trim()) return { text, truncated, promptTokens, answerTokens };
+    const cure = prompt.thinking ? 'Turn "Thinking" off' : "Use a model that can answer without thinking";
+    const why = truncated ? `It used up all its room on thinking. ${cure}, or a larger context.` : "Try again.";
+    throw new LabError("LAB_LLM_SERVER", `The model's answer is empty. ${why}`);
+  }
+
+  /** A unit vector for each text. */
+  async embed(model: string, texts: string[], signal: AbortSignal): Promise<Float32Array[]> {
+    const body = await this.connection.fetchText("embeddings", { model, input: texts }, signal);
+    const { data } = parseReply(embeddingsReply, body);
+    if (data.length !== texts.length) {
+      throw new LabError("LAB_LLM_SERVER", `The server gave ${data.length} embeddings for ${texts.length} texts.`);
+    }
+    return data.sort((a, b) => a.index - b.index).map(({ embedding }) => unitVector(embedding));
+  }
+
+  private async chat(
+    { instructions, text, maxTokens, temperature, thinking }: Prompt,
+    onToken: (token: string, followsThought: boolean) => void,
+    signal: AbortSignal,
+  ): Promise<ChatReply> {
     const system = instructions ? [{ role: "system", content: instructions }] : [];
     const request = {
       model: await this.model(signal),
@@ -92,96 +150,53 @@ export class LlmClient {
       stream: true,
       stream_options: { include_usage: true },
     };
-    const reader = new CompletionReader(onToken);
-    const completion = await this.withDeadline(signal, async (limited) => {
-      for await (const part of this.exchange("chat/completions", request, limited)) reader.push(part);
-      return reader.end();
-    });
-    if (completion.promptTokens >= this.server.contextTokens) {
-      throw contextExceeded(`the server counted ${counted(completion.promptTokens, "token")}`);
-    }
-    if (completion.text.trim()) return completion;
-    const cure = completion.truncated ? "It may have spent it all on reasoning: allow a longer one." : "Try again.";
-    throw new LabError("LAB_LLM_SERVER", `The model's answer is empty. ${cure}`);
-  }
-
-  /** A unit vector for each text. */
-  async embed(model: string, texts: string[], signal: AbortSignal): Promise<Float32Array[]> {
-    const { data } = parseReply(embeddingsReply, await this.fetchText("embeddings", { model, input: texts }, signal));
-    if (data.length !== texts.length) {
-      throw new LabError("LAB_LLM_SERVER", `The server gave ${data.length} embeddings for ${texts.length} texts.`);
-    }
-    return data.sort((a, b) => a.index - b.index).map(({ embedding }) => unitVector(embedding));
-  }
-
-  private fetchText(route: string, body: object | undefined, signal: AbortSignal): Promise<string> {
-    return this.withDeadline(signal, (limited) => joined(this.exchange(route, body, limited)));
-  }
-
-  /** Runs one request under the timeout, and words its failure. A server may quote the key back, so that is masked. */
-  private async withDeadline<T>(signal: AbortSignal, work: (limited: AbortSignal) => Promise<T>): Promise<T> {
-    const { timeoutSeconds, apiKey } = this.server;
-    const deadline = new AbortController();
-    const timer = setTimeout(() => deadline.abort(), 1000 * timeoutSeconds);
+    const send = (body: object): Promise<ChatReply> =>
+      this.connection.stream(
+        "chat/completions",
+        body,
+        new CompletionReader(onToken, hasThinkTag(instructions + text)),
+        signal,
+      );
+    if (thinking || this.refusesSwitch) return send(request);
     try {
-      return await work(AbortSignal.any([signal, deadline.signal]));
+      return await send({ ...request, ...NO_THINKING });
     } catch (error) {
+      const { status } = error as { status?: number };
+      if (codeOf(error) !== "LAB_LLM_SERVER" || (status !== 400 && status !== 422)) throw error;
+      const reply = await send(request);
+      this.refusesSwitch = true;
+      return reply;
+    }
+  }
+
+  /** Ollama drops part of a prompt that is too long, before it answers or while it writes, and tells only its log. */
+  private async refuseCutPrompt(prompt: Prompt, reply: ChatReply, signal: AbortSignal): Promise<void> {
+    const { promptTokens, answerTokens } = reply;
+    if (promptTokens + answerTokens < MIN_CUT_TOKENS) return;
+    const real = reply.isFromOllama ? await this.ollamaContext(signal) : undefined;
+    if (promptTokens >= this.server.contextTokens) {
+      throw contextExceeded(`the server counted ${counted(promptTokens, "token")}`, real);
+    }
+    if (real && promptTokens + answerTokens > real + 1) {
+      throw contextExceeded("the server dropped part of it to make room for the answer", real);
+    }
+    if (promptTokens < MIN_CUT_TOKENS || (promptTokens !== real && !looksCut(promptTokens, prompt.text, real))) return;
+    // The proof: a longer prompt counts no more. An uncut one is in the server's cache, so this costs little.
+    const longer = { ...prompt, text: `${prompt.text}\n\nThat is all.`, maxTokens: 1 };
+    if ((await this.chat(longer, () => undefined, signal)).promptTokens === promptTokens) {
+      throw contextExceeded(`the server cut it to ${counted(promptTokens, "token")}`, real);
+    }
+  }
+
+  /** The context with which Ollama has loaded the model. An old version does not tell, nor does every proxy. */
+  private async ollamaContext(signal: AbortSignal): Promise<number | undefined> {
+    const model = (await this.model(signal)).toLowerCase();
+    try {
+      const { models } = parseReply(loadedModelsReply, await this.connection.fetchText("../api/ps", undefined, signal));
+      return models.find(({ name }) => [model, `${model}:latest`].includes(name.toLowerCase()))?.context_length;
+    } catch {
       signal.throwIfAborted();
-      if (deadline.signal.aborted) {
-        throw new LabError(
-          "LAB_LLM_TIMEOUT",
-          `The model server did not finish within ${timeoutSeconds} s. Raise the timeout, or use a smaller model.`,
-        );
-      }
-      if (!(error instanceof LabError)) {
-        throw new LabError(
-          "LAB_LLM_UNREACHABLE",
-          `No connection to the model server at ${this.base.origin} (${codeOf(error) ?? messageOf(error)}). Is it running?`,
-        );
-      }
-      if (!apiKey || !error.message.includes(apiKey)) throw error;
-      throw new LabError(error.code, error.message.replaceAll(apiKey, "…"), { ...error });
-    } finally {
-      clearTimeout(timer);
+      return undefined;
     }
   }
-
-  private async *exchange(route: string, body: object | undefined, signal: AbortSignal): AsyncGenerator<string, void> {
-    for (let waitMs = RETRY_MS.first; ; waitMs = Math.min(2 * waitMs, RETRY_MS.longest)) {
-      const response = await this.send(route, body, signal);
-      const status = response.statusCode ?? 0;
-      if (status === 200) return yield* textOf(response);
-      const reason = await joined(textOf(response));
-      if (!BUSY_STATUSES.includes(status)) throw llmRefusal(status, reason);
-      await sleep(waitMs, undefined, { signal });
-    }
-  }
-
-  private send(route: string, body: object | undefined, signal: AbortSignal): Promise<http.IncomingMessage> {
-    const { apiKey } = this.server;
-    const headers = { "content-type": "application/json", ...(apiKey && { authorization: `Bearer ${apiKey}` }) };
-    const options = { method: body ? "POST" : "GET", headers, signal, agent: false };
-    return new Promise((resolve, reject) => {
-      (this.base.protocol === "https:" ? https : http)
-        .request(new URL(route, this.base), options, resolve)
-        .on("error", reject)
-        .end(body && JSON.stringify(body));
-    });
-  }
-}
-
-async function* textOf(response: http.IncomingMessage): AsyncGenerator<string, void> {
-  let length = 0;
-  for await (const part of response.setEncoding("utf8") as AsyncIterable<string>) {
-    length += part.length;
-    if (length > MAX_REPLY_BYTES)
-      throw overLimit(`The server sent over ${formatBytes(MAX_REPLY_BYTES)}. Check the URL.`);
-    yield part;
-  }
-}
-
-async function joined(parts: AsyncIterable<string>): Promise<string> {
-  let text = "";
-  for await (const part of parts) text += part;
-  return text;
 }

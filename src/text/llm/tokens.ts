@@ -16,16 +16,12 @@ export function estimateTokens(text: string): number {
   return Math.ceil(tokens);
 }
 
-/** The text in order, cut at natural breaks into parts of at most `maxTokens`, which must be 8 or more. */
-export function* splitToFit(text: string, maxTokens: number): Generator<string> {
-  for (let start = 0; start < text.length;) {
-    let end = start;
-    for (let tokens = 0; end < text.length; end++) {
-      tokens += costOf(text.charCodeAt(end));
-      if (tokens > maxTokens) break;
-    }
-    if (end < text.length) end = bestCut(text, (start + end) >> 1, end);
-    yield text.slice(start, end);
-    start = end;
+/** As much of the text as `maxTokens`, which must be 8 or more, allows: all of it, or up to a natural break. */
+export function firstPart(text: string, maxTokens: number): string {
+  let end = 0;
+  for (let tokens = 0; end < text.length; end++) {
+    tokens += costOf(text.charCodeAt(end));
+    if (tokens > maxTokens) break;
   }
+  return end < text.length ? text.slice(0, bestCut(text, end >> 1, end)) : text;
 }

@@ -1,24 +1,24 @@
+// The documents of one folder, kept in step with its files.
 import fs from "node:fs/promises";
 import path from "node:path";
-import { messageOf, overLimit } from "../../base/errors";
-import { counted, formatBytes } from "../../base/format";
+import { codeOf, messageOf, overLimit } from "../../base/errors";
+import { counted } from "../../base/format";
+import { requireHeap, requireMemory } from "../../base/memory";
 import { pacer } from "../../base/pace";
 import { type FileStamp, listDocuments, type Skipped } from "./folder";
 import { type IndexedDocument, IndexFile } from "./index-file";
-import { KeywordIndex } from "./keyword-index";
+import { PassageIndex, searchText } from "./passage-index";
 import type { Passage } from "./passages";
-import { embeddingDot, fuse } from "./ranking";
+import { formatOfDocument, READER_VERSION } from "./read";
 
-const MAX_FILE_BYTES = 10e6;
-/** Some 10 million words, whose word lists take about 600 MB of memory. */
+/** Some 10 million words. */
 const MAX_PASSAGES = 100_000;
-/** How far down each ranking is read before the two are merged. */
-const CANDIDATES = 50;
 const EMBED_BATCH = 16;
-
-export interface FoundPassage extends Passage {
-  file: string;
-}
+/** The heap that a character of text takes: in overlapping passages, and in the word lists. */
+const HEAP_PER_CHARACTER = 4;
+/** Words that stand nowhere else, as in a dump of numbers, take far more. So this much must stay free throughout. */
+const HEAP_RESERVE_BYTES = 16e6;
+const SMALLER_FOLDER = "Choose a smaller folder.";
 
 export interface Update {
   documents: number;
@@ -38,19 +38,25 @@ export interface Embedder {
   embed(texts: string[]): Promise<Float32Array[]>;
 }
 
-/** A file's name often holds its subject, so it is searched with each of its passages. */
-function searchText({ file }: FileStamp, { text }: Passage): string {
-  return `${file.replace(/\.\w+$/, "")}\n${text}`;
+/** Gives a file's passages; the caller decides on which thread. */
+export type Splitter = (bytes: Buffer, name: string) => Promise<Passage[]>;
+
+function isSameStamp(known: FileStamp | undefined, { size, modifiedMs }: FileStamp): boolean {
+  return known?.size === size && known.modifiedMs === modifiedMs;
 }
 
-/** The searchable passages of one folder, kept in step with its files. One call at a time. */
+function hasSameTexts(known: IndexedDocument | undefined, passages: Passage[]): boolean {
+  return (
+    known?.passages.length === passages.length && passages.every(({ text }, at) => text === known.passages[at].text)
+  );
+}
+
+/** One call at a time. */
 export class Collection {
   readonly documents = new Map<string, IndexedDocument>();
-  private readonly keywords = new KeywordIndex();
-  private readonly places = new Map<number, { file: string; at: number }>();
-  /** A document's passages have consecutive ids from here. */
-  private readonly firstIds = new Map<string, number>();
-  private nextId = 0;
+  readonly passages = new PassageIndex();
+  /** Files whose content gave no passages. They are tried again when they change. */
+  private readonly unreadable = new Map<string, FileStamp & Skipped>();
 
   private constructor(
     private readonly folder: string,
@@ -68,27 +74,30 @@ export class Collection {
     return collection;
   }
 
-  /**
-   * Reads the files whose size or time has changed, and forgets those that are gone.
-   * @param split gives a file's passages; the caller decides on which thread.
-   */
-  async update(split: (bytes: Buffer, name: string) => Promise<Passage[]>, work: Work): Promise<Update> {
+  /** Reads the files whose size or time has changed, and forgets those that are gone. */
+  async update(split: Splitter, work: Work): Promise<Update> {
     const { found, skipped } = await listDocuments(this.folder, work.signal);
-    const wanted = found.filter(({ file, size }) => {
-      if (size > MAX_FILE_BYTES) skipped.push({ file, reason: `It is larger than ${formatBytes(MAX_FILE_BYTES)}.` });
-      return size <= MAX_FILE_BYTES;
+    const changed = found.filter((stamp) => {
+      const known = this.documents.get(stamp.file);
+      return !isSameStamp(known, stamp) || known?.reader !== READER_VERSION;
     });
-    const changed = wanted.filter(({ file, size, modifiedMs }) => {
-      const known = this.documents.get(file);
-      return known?.size !== size || known.modifiedMs !== modifiedMs;
-    });
+    // How much text a page or a PDF holds shows only as it is read.
+    const newText = changed.filter(
+      ({ file }) => !this.documents.has(file) && !/html|pdf/.test(formatOfDocument(file) ?? ""),
+    );
+    requireHeap(
+      HEAP_PER_CHARACTER * newText.reduce((sum, { size }) => sum + size, 0),
+      "The folder's text",
+      SMALLER_FOLDER,
+    );
+
     // Cancelling waits for the end of a document, so that none is left half in the index.
     const pause = pacer();
-    const present = new Set(wanted.map(({ file }) => file));
+    const present = new Set(found.map(({ file }) => file));
     const removed: string[] = [];
     const forget = async (file: string): Promise<void> => {
       if (!this.documents.has(file)) return;
-      await this.remove(file, pause);
+      this.remove(file);
       await this.indexFile.record({ file, removed: true }, this.documents);
       removed.push(file);
     };
@@ -97,27 +106,30 @@ export class Collection {
       if (!present.has(file)) await forget(file);
     }
     const indexed: string[] = [];
-    for (const stamp of changed) {
-      work.onProgress(indexed.length, changed.length);
-      const passages = await fs
-        .readFile(path.join(this.folder, stamp.file))
-        .then((bytes) => split(bytes, stamp.file))
-        .catch((error: unknown) => void skipped.push({ file: stamp.file, reason: messageOf(error) }));
-      work.signal.throwIfAborted();
-      if (!passages) {
+    for (const [done, stamp] of changed.entries()) {
+      work.onProgress(done, changed.length);
+      const passages = await this.read(stamp, split, work.signal);
+      if (!Array.isArray(passages)) {
+        skipped.push({ file: stamp.file, reason: passages.reason });
         await forget(stamp.file);
         continue;
       }
-      await this.remove(stamp.file, pause);
-      if (this.places.size + passages.length > MAX_PASSAGES) {
-        throw overLimit(`The folder holds over ${counted(MAX_PASSAGES, "passage")}. Choose a smaller one.`);
-      }
-      const document = { ...stamp, passages };
+      const known = this.documents.get(stamp.file);
+      const isSameText = hasSameTexts(known, passages);
+      const document = {
+        ...stamp,
+        reader: READER_VERSION,
+        passages,
+        embedding: isSameText ? known?.embedding : undefined,
+      };
+      this.remove(stamp.file);
       await this.add(document, pause);
       await this.indexFile.record(document, this.documents);
-      indexed.push(stamp.file);
+      if (!isSameText || !isSameStamp(known, stamp)) indexed.push(stamp.file);
     }
-    return { documents: this.documents.size, passages: this.places.size, indexed, removed, skipped };
+    await this.passages.purge(pause);
+    skipped.sort((a, b) => (a.file < b.file ? -1 : 1));
+    return { documents: this.documents.size, passages: this.passages.size, indexed, removed, skipped };
   }
 
   /** Gets vectors for the documents that have none of this length from this model. */
@@ -126,9 +138,15 @@ export class Collection {
       ({ passages, embedding }) =>
         passages.length > 0 && (embedding?.model !== embedder.model || embedding.vectors[0]?.length !== dimensions),
     );
+    const count = missing.reduce((sum, { passages }) => sum + passages.length, 0);
+    requireMemory(
+      4 * dimensions * count,
+      `Embedding ${counted(count, "passage")}`,
+      "Use a smaller embedding model or folder.",
+    );
     for (const [done, document] of missing.entries()) {
       work.onProgress(done, missing.length);
-      const texts = document.passages.map((passage) => searchText(document, passage));
+      const texts = document.passages.map((passage) => searchText(document.file, passage));
       const vectors: Float32Array[] = [];
       while (vectors.length < texts.length) {
         vectors.push(...(await embedder.embed(texts.slice(vectors.length, vectors.length + EMBED_BATCH))));
@@ -138,53 +156,35 @@ export class Collection {
     }
   }
 
-  /** The best passages, by BM25 alone or, given the question's vector, by meaning too. */
-  async search(question: string, count: number, vector?: Float32Array): Promise<FoundPassage[]> {
-    const byWords = this.keywords.search(question, Math.max(count, CANDIDATES));
-    const ids = vector ? fuse([byWords, await this.nearest(vector)]) : byWords;
-    return ids.slice(0, count).map((id) => {
-      const { file, at } = this.places.get(id)!;
-      return { file, ...this.documents.get(file)!.passages[at] };
-    });
-  }
-
-  private async nearest(vector: Float32Array): Promise<number[]> {
-    const pause = pacer();
-    let best: { id: number; cosine: number }[] = [];
-    for (const { file, embedding } of this.documents.values()) {
-      const firstId = this.firstIds.get(file)!;
-      const floor = best[CANDIDATES - 1]?.cosine ?? -Infinity;
-      const scored = (embedding?.vectors ?? []).map((other, at) => ({
-        id: firstId + at,
-        cosine: embeddingDot(vector, other),
-      }));
-      const better = scored.filter(({ cosine }) => cosine > floor);
-      if (better.length > 0) best = [...best, ...better].sort((a, b) => b.cosine - a.cosine).slice(0, CANDIDATES);
-      await pause();
+  private async read(stamp: FileStamp, split: Splitter, signal: AbortSignal): Promise<Passage[] | Skipped> {
+    const { file } = stamp;
+    const earlier = this.unreadable.get(file);
+    if (earlier && isSameStamp(earlier, stamp)) return earlier;
+    this.unreadable.delete(file);
+    try {
+      return await split(await fs.readFile(path.join(this.folder, file)), file);
+    } catch (error) {
+      const failure = { ...stamp, reason: messageOf(error) };
+      if (codeOf(error) === "LAB_BAD_INPUT") this.unreadable.set(file, failure);
+      return failure;
+    } finally {
+      signal.throwIfAborted();
     }
-    return best.map(({ id }) => id);
   }
 
+  /** Leaves the collection as it was where the document does not fit. */
   private async add(document: IndexedDocument, pause: () => Promise<void>): Promise<void> {
-    this.documents.set(document.file, document);
-    this.firstIds.set(document.file, this.nextId);
-    for (const [at, passage] of document.passages.entries()) {
-      this.places.set(this.nextId, { file: document.file, at });
-      this.keywords.add(this.nextId++, searchText(document, passage));
-      await pause();
+    if (this.passages.size + document.passages.length > MAX_PASSAGES) {
+      throw overLimit(`The folder holds over ${counted(MAX_PASSAGES, "passage")}. Choose a smaller one.`);
     }
+    await this.passages.add(document, pause, () =>
+      requireHeap(HEAP_RESERVE_BYTES, `Indexing ${document.file}`, SMALLER_FOLDER),
+    );
+    this.documents.set(document.file, document);
   }
 
-  private async remove(file: string, pause: () => Promise<void>): Promise<void> {
-    const document = this.documents.get(file);
-    if (!document) return;
-    const firstId = this.firstIds.get(file)!;
-    for (const [at, passage] of document.passages.entries()) {
-      this.places.delete(firstId + at);
-      this.keywords.remove(firstId + at, searchText(document, passage));
-      await pause();
-    }
+  private remove(file: string): void {
+    this.passages.remove(file);
     this.documents.delete(file);
-    this.firstIds.delete(file);
   }
 }

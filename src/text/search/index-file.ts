@@ -13,6 +13,8 @@ import type { Passage } from "./passages";
 const VERSION = 1;
 
 export interface IndexedDocument extends FileStamp {
+  /** The READER_VERSION that gave the passages. Absent for the first. */
+  reader?: number;
   passages: Passage[];
   /** One unit vector for each passage, from the named model. */
   embedding?: { model: string; vectors: Float32Array[] };
@@ -33,7 +35,16 @@ const change = v.union([
     file: v.string(),
     size: v.number(),
     modifiedMs: v.number(),
-    passages: v.array(v.object({ line: v.number(), text: v.string() })),
+    reader: v.optional(v.number()),
+    passages: v.array(
+      v.object({
+        line: v.number(),
+        page: v.optional(v.number()),
+        text: v.string(),
+        section: v.optional(v.string()),
+        linkShare: v.optional(v.number()),
+      }),
+    ),
     embedding: v.optional(v.object({ model: v.string(), vectors: v.array(vector) })),
   }),
   v.object({ file: v.string(), removed: v.literal(true) }),

@@ -1,53 +1,90 @@
-import MiniSearch from "minisearch";
-import { termsOf } from "./terms";
+// An inverted index with BM25 scores. A posting is one small integer, so that a manual fits a small computer's heap.
 
-/** A term in more passages than this tells them apart too little to be worth the time that it takes to score. */
-const COMMON_PASSAGES = 2000;
-const MAX_QUERY_TERMS = 32;
+/** BM25's constants: how soon a repeated term stops counting, and how far a text's length is made up for. */
+const K1 = 1.2;
+const B = 0.5;
+/** A posting holds the text's id, and in its lowest bits how often the text has the term. */
+const COUNT_BITS = 4;
+const MAX_COUNT = (1 << COUNT_BITS) - 1;
+const TERMS_PER_STEP = 64;
 
-interface Entry {
-  id: number;
-  terms: string;
+export interface WeightedTerm {
+  term: string;
+  weight: number;
 }
 
-/** BM25 over numbered texts. */
 export class KeywordIndex {
-  private readonly passageCounts = new Map<string, number>();
-  private readonly index = new MiniSearch<Entry>({
-    fields: ["terms"],
-    tokenize: (terms) => terms.split(" "),
-    processTerm: (term) => term,
-    // "HX710" should find "HX710B".
-    searchOptions: { prefix: (term) => /^\p{L}+\d{2,}/u.test(term) },
-  });
+  /** How many texts it holds. */
+  size = 0;
+  private readonly postings = new Map<string, number[]>();
+  /** By id. */
+  private readonly lengths: number[] = [];
+  private totalLength = 0;
+  /** Ids that were removed, and still stand in the postings. */
+  private readonly removedIds: number[] = [];
+  private readonly freeIds: number[] = [];
 
-  add(id: number, text: string): void {
-    this.index.add(this.counted(id, text, 1));
-  }
-
-  /** `text` must be what was added. */
-  remove(id: number, text: string): void {
-    this.index.remove(this.counted(id, text, -1));
-  }
-
-  /** The ids of the texts that share terms with the question, best first. */
-  search(question: string, count: number): number[] {
-    const countOf = (term: string): number => this.passageCounts.get(term) ?? 0;
-    const rarestFirst = [...new Set(termsOf(question))].sort((a, b) => countOf(a) - countOf(b));
-    const rarestPresent = rarestFirst.find((term) => countOf(term) > 0);
-    const terms = rarestFirst.filter((term) => countOf(term) <= COMMON_PASSAGES || term === rarestPresent);
-    const known = terms.filter((term) => countOf(term) > 0 || /\d/.test(term));
-    const results = this.index.search(known.slice(0, MAX_QUERY_TERMS).join(" "));
-    return results.slice(0, count).map(({ id }) => id as number);
-  }
-
-  private counted(id: number, text: string, step: number): Entry {
-    const terms = termsOf(text);
-    for (const term of new Set(terms)) {
-      const count = (this.passageCounts.get(term) ?? 0) + step;
-      if (count > 0) this.passageCounts.set(term, count);
-      else this.passageCounts.delete(term);
+  /** Gives the text's id. */
+  add(terms: string[]): number {
+    const id = this.freeIds.pop() ?? this.lengths.length;
+    for (const term of terms) {
+      const postings = this.postings.get(term);
+      const last = postings?.at(-1) ?? -1;
+      // A copy, since a piece cut from a string keeps all of it in memory.
+      if (!postings) this.postings.set(term.length > 12 ? structuredClone(term) : term, [(id << COUNT_BITS) + 1]);
+      else if (last >> COUNT_BITS !== id) postings.push((id << COUNT_BITS) + 1);
+      else if ((last & MAX_COUNT) < MAX_COUNT) postings[postings.length - 1]++;
     }
-    return { id, terms: terms.join(" ") };
+    this.lengths[id] = terms.length;
+    this.totalLength += terms.length;
+    this.size++;
+    return id;
+  }
+
+  /** It takes effect with `purge`. */
+  remove(id: number): void {
+    this.removedIds.push(id);
+    this.totalLength -= this.lengths[id];
+    this.size--;
+  }
+
+  /** Drops the removed texts from the postings, in one pass for all of them. */
+  async purge(pause: () => Promise<void>): Promise<void> {
+    if (this.removedIds.length === 0) return;
+    const isRemoved = new Uint8Array(this.lengths.length);
+    for (const id of this.removedIds) isRemoved[id] = 1;
+    const isKept = (posting: number): boolean => !isRemoved[posting >> COUNT_BITS];
+    let swept = 0;
+    for (const [term, postings] of this.postings) {
+      const kept = postings.every(isKept) ? postings : postings.filter(isKept);
+      if (kept.length === 0) this.postings.delete(term);
+      else if (kept !== postings) this.postings.set(term, kept);
+      if (++swept % TERMS_PER_STEP === 0) await pause();
+    }
+    for (const id of this.removedIds.splice(0)) this.freeIds.push(id);
+  }
+
+  /** How many texts have the term. */
+  countOf(term: string): number {
+    return this.postings.get(term)?.length ?? 0;
+  }
+
+  termsStartingWith(prefix: string): string[] {
+    const found: string[] = [];
+    for (const term of this.postings.keys()) if (term.startsWith(prefix)) found.push(term);
+    return found;
+  }
+
+  /** Each text's score, by its id. */
+  score(query: WeightedTerm[]): Float32Array {
+    const scores = new Float32Array(this.lengths.length);
+    const meanLength = this.totalLength / this.size;
+    for (const { term, weight } of query) {
+      for (const posting of this.postings.get(term) ?? []) {
+        const [id, count] = [posting >> COUNT_BITS, posting & MAX_COUNT];
+        scores[id] += (weight * count * (K1 + 1)) / (count + K1 * (1 - B + (B * this.lengths[id]) / meanLength));
+      }
+    }
+    return scores;
   }
 }

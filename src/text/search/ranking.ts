@@ -22,3 +22,16 @@ export function unitVector(values: number[]): Float32Array {
   const length = Math.sqrt(embeddingDot(vector, vector)) || 1;
   return vector.map((value) => value / length);
 }
+
+/** The places of the highest scores above zero, highest first. */
+export function topIds(scores: Float32Array, count: number): number[] {
+  const top: number[] = [];
+  let floor = 0;
+  scores.forEach((score, id) => {
+    if (score <= floor) return;
+    top.splice(top.findLastIndex((other) => scores[other] >= score) + 1, 0, id);
+    if (top.length > count) top.pop();
+    if (top.length === count) floor = scores[top[count - 1]];
+  });
+  return top;
+}

@@ -7,6 +7,16 @@ const STOP_WORDS = new Set(
   your`.split(/\s+/),
 );
 
+/** Words with which a question is put. They help to rank passages, but do not show that one is on the subject. */
+const ASKING_WORDS = new Set(
+  `all allow allowed any anything best between come else even ever every everything find get give go good happen just
+  keep know let like long look make many may mean might more most much must need no not often only other please possible
+  put really right same say see since some something take tell than then them they thing too try use very want way well
+  whether while whose without work`
+    .split(/\s+/)
+    .map(stemmer),
+);
+
 /** Scripts that put no spaces between words. They are searched by pairs of characters. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]+/gu;
 
@@ -27,6 +37,15 @@ function characterPairs(run: string): string {
   const characters = [...run];
   const pairs = characters.slice(1).map((second, at) => characters[at] + second);
   return ` ${pairs.join(" ") || run} `;
+}
+
+export function isAskingWord(term: string): boolean {
+  return ASKING_WORDS.has(term);
+}
+
+/** Whether a term is a pair of characters from a script without spaces, and so may straddle two words. */
+export function isCharacterPair(term: string): boolean {
+  return term.search(UNSPACED) === 0;
 }
 
 /** The words of a text as they are indexed and searched: in lower case, without accents, and stemmed. */

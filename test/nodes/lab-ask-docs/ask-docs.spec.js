@@ -4,6 +4,7 @@ const path = require("node:path");
 const { deploy, startNode } = require("../../support/flow");
 const { writeTree } = require("../../support/tree");
 const { startModelServer } = require("../../support/model-server");
+const { pdfOf } = require("../../text/search/pdf");
 const { example } = require("../../support/project");
 
 const NOTES = {
@@ -56,12 +57,92 @@ describe("lab-ask-docs", () => {
       assert.deepEqual([await best("June"), await best("flux"), (await best("swarm")).line], [undefined, undefined, 1]);
     });
 
-    it("skips what it cannot read with a reason, and survives a loop of links", async () => {
+    it("reads a file anew whose time has changed and whose size has not", async () => {
+      const file = path.join(writeTree({ "fuse.md": "The fuse is 1.6 A." }, localDir), "fuse.md");
+      await node.one(INDEX);
+      fs.writeFileSync(file, "The fuse is 2.5 A.");
+      fs.utimesSync(file, 1e9, 1e9);
+      assert.equal((await best("fuse")).text, "The fuse is 2.5 A.");
+    });
+
+    it("brings an index of the first reader up to date, and keeps its embeddings", async () => {
+      await node.one(INDEX);
+      const folder = path.join(node.flow.userDir, "labkit", "docs");
+      const [file] = fs
+        .readdirSync(folder)
+        .map((name) => path.join(folder, name))
+        .sort((a, b) => fs.statSync(b).mtimeMs - fs.statSync(a).mtimeMs);
+      const stored = (name, text) => {
+        const { size, mtimeMs } = fs.statSync(path.join(localDir, name));
+        const embedding = { model: "tiny", vectors: ["AACAPw=="] };
+        return { file: name, size, modifiedMs: mtimeMs, passages: [{ line: 1, text }], embedding };
+      };
+      const lines = [
+        { version: 1 },
+        stored("garden/bees.txt", NOTES["garden/bees.txt"]),
+        stored("manual.html", "\n\nold"),
+      ];
+      fs.writeFileSync(file, lines.map((line) => JSON.stringify(line)).join("\n"));
+      await node.flow.redeploy();
+      assert.deepEqual((await node.one(INDEX)).payload.indexed, ["antenna.md", "manual.html", "你好.txt"]);
+      const bees = fs
+        .readFileSync(file, "utf8")
+        .split("\n")
+        .map(JSON.parse)
+        .findLast((line) => line.file === "garden/bees.txt");
+      assert.deepEqual([bees.reader, bees.embedding.vectors], [2, ["AACAPw=="]]);
+    });
+
+    it("answers from MDX and PDF, with the page", async () => {
+      writeTree(
+        { "a.mdx": "The supply fuse is 1.6 A.\n", "b.pdf": pdfOf([[], ["The crystal runs at 16 MHz."]]) },
+        localDir,
+      );
+      assert.equal((await node.one({ payload: "fuse?" })).payload, "The supply fuse is 1.6 A.");
+      assert.deepEqual((await node.one({ payload: "crystal?" })).sources, [{ file: "b.pdf", line: 1, page: 2 }]);
+    });
+
+    it("takes no passage for an answer that shares only a stray word with the question", async () => {
+      for (const payload of ["What happened to the pancakes?", "Which train goes to Paris in June?"]) {
+        const { answered, sources, passages } = await node.one({ payload });
+        assert.deepEqual([answered, sources, passages.length > 0], [false, [], true], payload);
+      }
+      for (const payload of [
+        "How much did the hive weigh?",
+        "What is the soldering temperature?",
+        "天线的长度是多少？",
+      ]) {
+        assert.equal((await node.one({ payload })).answered, true, payload);
+      }
+    });
+
+    it("puts the text before a page of links to it", async () => {
+      const links = "<li><a href=a>Oven temperature</a><li><a href=b>Oven temperature log</a>";
+      writeTree(
+        {
+          "contents.html": links,
+          "log.html": `<p>${"Then we had tea. ".repeat(9)}The oven held a temperature of 80 C.`,
+        },
+        localDir,
+      );
+      assert.equal((await best("oven temperature")).file, "log.html");
+    });
+
+    it("says so where the folder holds nothing that it reads", async () => {
+      const other = await startNode("lab-ask-docs", { localDir: writeTree({ "a.docx": "PK" }) });
+      await other.refuses({ payload: "fuse?" }, "LAB_BAD_SETTING", /no readable document.*a\.docx: It is not a text/);
+    });
+
+    it("lists every file that it leaves out with a reason, and survives a loop of links", async () => {
       writeTree({ "core.txt": Buffer.from([1, 2, 0, 0, 3, 4, 5, 6, 7, 8, 9, 10]) }, localDir);
       fs.symlinkSync(localDir, path.join(localDir, "garden", "loop"));
       fs.symlinkSync("gone", path.join(localDir, "dangling.md"));
       const { documents, skipped } = (await node.one(INDEX)).payload;
-      assert.deepEqual([documents, skipped.map(({ file }) => file)], [4, ["dangling.md", "core.txt"]]);
+      assert.deepEqual(
+        [documents, skipped.map(({ file }) => file)],
+        [4, [".private/", "core.txt", "dangling.md", "photo.jpg"]],
+      );
+      assert.deepEqual((await node.one({ payload: "hive" })).skipped, skipped);
       assert.match(skipped[1].reason, /binary/);
     });
 
@@ -98,6 +179,12 @@ describe("lab-ask-docs", () => {
       assert.deepEqual([payload, answered, sources], ["The documents hold no answer to this question.", false, []]);
     });
 
+    it("answers past a think block that weighs NO_ANSWER", async () => {
+      server.reply = () => "<think>If absent I say NO_ANSWER. Passage [2] has it.</think>41 kg [1].";
+      const { payload } = await (await start()).one({ payload: "How heavy is the hive?" });
+      assert.equal(payload, "41 kg [1].\n\n[1] garden/bees.txt, line 1");
+    });
+
     it("embeds each passage once for each model", async () => {
       const embedded = () =>
         server
@@ -115,7 +202,9 @@ describe("lab-ask-docs", () => {
     it("ranks by words where the server cannot embed, unless an embedding model was asked for", async () => {
       server.embeds = false;
       assert.equal((await (await start()).one({ payload: "hive" })).ranking, "bm25");
-      await (await start({ embeddingModel: "tiny" })).refuses({ payload: "hive" }, "LAB_LLM_SERVER", /No embeddings/);
+      await (
+        await start({ embeddingModel: "tiny" })
+      ).refuses({ payload: "hive" }, "LAB_LLM_SERVER", /not support embeddings/);
     });
 
     it("quotes only the passages that fit the context", async () => {

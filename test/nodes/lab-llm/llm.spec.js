@@ -5,6 +5,7 @@ const { deploy, startNode } = require("../../support/flow");
 const { writeTree } = require("../../support/tree");
 const { event, startModelServer } = require("../../support/model-server");
 const { example } = require("../../support/project");
+const { pdfOf } = require("../../text/search/pdf");
 const { until } = require("../../support/wait");
 
 const HELLO = { payload: "Say hello." };
@@ -27,13 +28,20 @@ describe("lab-llm", () => {
   it("streams tokens, then gives the whole answer without the reasoning", async () => {
     const node = await start({ instructions: "Be brief.", temperature: "0" });
     const { payload, truncated, usage } = await node.one(HELLO);
-    assert.deepEqual([payload, truncated, usage], ["Hello there.", false, { promptTokens: 5, answerTokens: 2 }]);
+    assert.deepEqual([payload, truncated, usage], ["Hello there.", false, { promptTokens: 4, answerTokens: 2 }]);
     assert.deepEqual(
       node.outputs[1].map((msg) => msg.payload),
       ["Hello", " there."],
     );
     const [{ messages, temperature }] = server.bodies("chat/completions");
     assert.deepEqual([messages.map(({ role }) => role), temperature], [["system", "user"], 0]);
+  });
+
+  it("sends a PDF as its text, and no other binary data", async () => {
+    const node = await start();
+    await node.one({ payload: pdfOf([["The fuse is 1.6 A."]]) });
+    assert.equal(server.bodies("chat/completions")[0].messages[0].content.trim(), "The fuse is 1.6 A.");
+    await node.refuses({ payload: Buffer.from("PK\x03\x04\x14\0\0\0 word/document.xml") }, "LAB_BAD_INPUT", /binary/);
   });
 
   it("marks an answer that was cut off", async () => {

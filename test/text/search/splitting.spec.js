@@ -1,19 +1,21 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { documentText } = require("../../../dist/src/text/search/extract");
 const { CompletionReader } = require("../../../dist/src/text/llm/replies");
 const { splitPassages } = require("../../../dist/src/text/search/passages");
-const { estimateTokens, splitToFit } = require("../../../dist/src/text/llm/tokens");
+const { outlineOfText } = require("../../../dist/src/text/search/text-outline");
+const { estimateTokens, firstPart } = require("../../../dist/src/text/llm/tokens");
 const { event } = require("../../support/model-server");
 
 const gap = fc.constantFrom(" ", " ", " ", ". ", "\n", "\n\n", "\n# ", "", "😀");
 const prose = fc.array(gap, { maxLength: 900, size: "max" }).map((gaps) => gaps.map((g, at) => `w${at}x${g}`).join(""));
 
+const split = (text) => splitPassages(outlineOfText(text, "markdown"));
+
 describe("passages", () => {
   it("cover every word, and each starts on the line that it names", () => {
     fc.assert(
       fc.property(prose, (text) => {
-        const passages = splitPassages(text);
+        const passages = split(text);
         const lines = text.split("\n");
         for (const passage of passages) {
           assert.ok(passage.text.length <= 800 && passage.text.isWellFormed());
@@ -26,50 +28,18 @@ describe("passages", () => {
   });
 
   it("overlap", () => {
-    const [first, second] = splitPassages(Array.from({ length: 300 }, (_, at) => `w${at}x`).join(" "));
+    const [first, second] = split(Array.from({ length: 300 }, (_, at) => `w${at}x`).join(" "));
     assert.ok(first.text.includes(second.text.slice(0, 50)));
   });
 });
 
-describe("HTML text", () => {
-  it("keeps each word on its line", () => {
-    const markup = fc.constantFrom(
-      "<p>",
-      "</p>",
-      "<a\nhref='x'>",
-      "<!--\n-->",
-      "<script>\nno</script>",
-      "\r\n",
-      "&#10;",
-      "&amp;\n",
-      "<br>",
-    );
-    fc.assert(
-      fc.property(fc.array(markup, { maxLength: 30 }), (parts) => {
-        const html = parts.map((part, at) => `${part} w${at} `).join("");
-        const wordsByLine = (text) =>
-          text
-            .trimEnd()
-            .split("\n")
-            .map((line) => line.match(/w\d+/g));
-        const text = documentText(Buffer.from(html), true);
-        assert.deepEqual(wordsByLine(text), wordsByLine(html));
-        assert.doesNotMatch(text, /no|href/);
-      }),
-    );
-  });
-
-  it("follows the page's character set", () =>
-    assert.equal(documentText(Buffer.from('<meta charset="iso-8859-2">\xb3', "latin1"), true).trim(), "ł"));
-});
-
-describe("splitToFit", () => {
-  it("gives parts that fit and join to the whole", () => {
+describe("firstPart", () => {
+  it("gives a beginning that fits", () => {
     fc.assert(
       fc.property(prose, fc.integer({ min: 8, max: 500 }), (text, maxTokens) => {
-        const parts = [...splitToFit(text, maxTokens)];
-        assert.equal(parts.join(""), text);
-        assert.ok(parts.every((part) => part.isWellFormed() && estimateTokens(part) <= maxTokens));
+        const part = firstPart(text, maxTokens);
+        assert.ok(text.startsWith(part) && part.isWellFormed() && estimateTokens(part) <= maxTokens);
+        assert.ok(estimateTokens(text) < maxTokens ? part === text : part.length > 0);
       }),
     );
   });
