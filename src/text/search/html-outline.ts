@@ -1,6 +1,6 @@
 // A page's text as a reader sees it, without its menus.
 import { Parser } from "htmlparser2";
-import type { Outline } from "./outline";
+import type { Heading, Outline } from "./outline";
 
 const UNREAD = new Set(["script", "style", "template", "svg", "nav", "select", "button"]);
 const UNREAD_ROLE = /^(navigation|search|banner|contentinfo|menu|menubar)$/;
@@ -15,6 +15,9 @@ const TERM_LEVEL = 7;
 /** What generators put after a heading, as a link to it. */
 const PERMALINK = /^\s*[¶#§🔗]\s*$/u;
 
+/** It has a place once it has a word. */
+type OpenHeading = Omit<Heading, "at"> & { at?: number };
+
 class OutlineBuilder {
   readonly outline: Required<Pick<Outline, "places">> & Outline = { text: "", headings: [], places: [], links: [] };
   /** What to do as each open element closes. */
@@ -22,7 +25,7 @@ class OutlineBuilder {
   private readonly depth = { unread: 0, link: 0, pre: 0, title: 0, terms: 0 };
   /** The white space that is due before the next word. */
   private gap = "";
-  private heading: { level: number; title: string; at?: number } | undefined;
+  private heading: OpenHeading | undefined;
 
   open(tag: string, { role = "", href }: Partial<Record<string, string>>): void {
     this.part(tag);
@@ -75,7 +78,7 @@ class OutlineBuilder {
 
   private openHeading(level: number): void {
     if (this.heading) return void this.closers.push(undefined);
-    const heading: NonNullable<typeof this.heading> = (this.heading = { level, title: "" });
+    const heading: OpenHeading = (this.heading = { level, title: "" });
     this.closers.push(() => {
       this.heading = undefined;
       if (heading.at !== undefined) this.outline.headings.push({ at: heading.at, level, title: heading.title.trim() });
