@@ -65,11 +65,16 @@ function headerCells({ cells }: Row, width: number, delimiter: string, isDateAnd
   const unmarked = first.replace(/^(#+|\/\/|[!%])\s*/, "");
   if (delimiter !== SPACES) return [unmarked || first, ...others];
   const words = unmarked === "" && cells.length !== width ? others : [unmarked || first, ...others];
+  // "Range = 10 m" is a note, however many words it has.
+  if (words.some((word) => /^[=:]/.test(word))) return [];
   const line = words.join(" ");
   const ways = [line.split(/\s*[,;]\s*/), line.split(/ (?![([/])(?<!\/ )/), words];
   const fitting = ways.find(({ length }) => length === width);
   if (fitting) return fitting;
-  const short = isDateAndClock ? ways.find(({ length }) => length === width - 1) : undefined;
+  const short =
+    isDateAndClock && kindOfName({ name: words[0] ?? "" }).startsWith("time")
+      ? ways.find(({ length }) => length === width - 1)
+      : undefined;
   return short ? [short[0], "time of day", ...short.slice(1)] : [];
 }
 

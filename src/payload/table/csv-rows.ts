@@ -5,7 +5,7 @@ import { reportProgress } from "../../base/progress";
 import type { Signal } from "../signal";
 import type { Block } from "./block";
 import { isComment, isValue, kindOfCell } from "./cells";
-import type { RowCells, TableReader } from "./reader";
+import { FEW_LINES, type RowCells, type TableReader } from "./reader";
 import type { RowScanner } from "./scanner";
 import type { TextFile } from "./text-file";
 
@@ -20,6 +20,8 @@ function decimalsOf(cell = ""): number {
 class RowFeeder {
   /** Lines skipped since the last row of data. */
   footerLines = 0;
+  /** Those of them that have several values. */
+  private footerRows = 0;
   /** The row as the reader sees it, which differs from the file's where a later heading has another order. */
   private cells: RowCells;
   private width: number;
@@ -52,6 +54,8 @@ class RowFeeder {
       if (isUsual && !table.add(this.cells, scanner.line)) this.footerLines = 0;
       else if (!this.takeUnusual()) return;
     }
+    if (this.footerLines > 0 && this.footerRows > FEW_LINES)
+      table.warnings.push(`The end was skipped: the last ${this.footerLines} lines are no rows of this table.`);
   }
 
   /** False where another table starts. */
@@ -78,6 +82,8 @@ class RowFeeder {
     const problem = this.shapeProblem(cells) ?? table.add(this.cells, scanner.line);
     this.footerLines = problem ? this.footerLines + 1 : 0;
     if (problem) table.skip(problem);
+    if (this.footerLines <= 1) this.footerRows = 0;
+    if (problem && cells.filter(isValue).length > 1) this.footerRows++;
     if (problem && !hasValues && cells.length > 1) this.newHeading = { cells, line: scanner.line };
     return true;
   }

@@ -107,8 +107,7 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
     .filter(({ line, cells }) => line < (headers.at(1)?.line ?? Infinity) && cells.length > noteColumns)
     .map((row) => ({ ...row, cells: row.cells.slice(noteColumns) }));
   const block = findBlock(rows, delimiter);
-  const noteRows =
-    noteColumns > 0 ? whole.map(({ cells }) => cells.slice(0, noteColumns)) : block.heading.map(({ cells }) => cells);
+  const noteRows = (noteColumns > 0 ? whole.slice(0, FIRST_ROWS) : block.heading).map(({ cells }) => cells);
   const facts = layout?.read?.({ ...block, notes: noteRows }) ?? {};
   const labels = facts.labels ?? block.labels;
   const data = rows.slice(block.heading.length);
@@ -119,7 +118,9 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
     new RowScanner(file, delimiter, offset, line, noteColumns);
   // Tables further on may have other columns.
   const further = layout?.headerCell === undefined ? furtherRows(file, data, scannerAt) : [];
-  const sample = sampleOf([...data.slice(0, FIRST_ROWS), ...further], block);
+  const sample = sampleOf([...data.slice(0, FIRST_ROWS), ...further], block).map((cells) =>
+    cells.map((cell, index) => (facts.ignored?.includes(index) ? "" : cell)),
+  );
   const commaHint = options.decimal ? options.decimal === "comma" : hasDecimalCommas(sample, delimiter);
   const lastOffset = data[data.length - 1].offset;
   const bytesPerRow = (file.nextLine(lastOffset) - data[0].offset) / data.length;

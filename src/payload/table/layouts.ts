@@ -8,13 +8,15 @@ import type { TableHints } from "./select";
 
 /** What the general rules found. */
 export interface FoundTable extends Pick<Block, "labels" | "width"> {
-  /** The cells of each row above the data, or of the notes beside it. */
+  /** The cells of each row above the data, or of the first rows where the notes stand beside it. */
   notes: string[][];
 }
 
 export interface LayoutFacts extends Pick<TableHints, "x" | "y" | "keys"> {
   labels?: ColumnLabel[];
   notes?: Notes;
+  /** Columns that hold no data, whatever they look like. */
+  ignored?: number[];
 }
 
 export interface Layout {
@@ -29,6 +31,9 @@ export interface Layout {
   headerCell?: string;
   read?: (table: FoundTable) => LayoutFacts;
 }
+
+/** Three of notes, the time, the channel and an empty one. */
+const TEKTRONIX_COLUMNS = 6;
 
 /** The row of notes that starts with a key, with the key. */
 function noteRow({ notes }: FoundTable, key: string): string[] {
@@ -64,14 +69,21 @@ function rigol({ notes }: FoundTable): LayoutFacts {
 }
 
 function tektronix(table: FoundTable): LayoutFacts {
-  const [xUnit = "s", unit, name = "value"] = ["Horizontal Units", "Vertical Units", "Source"].map((key) =>
-    noteRow(table, key).at(1),
+  const [xUnits, units, sources] = ["Horizontal Units", "Vertical Units", "Source"].map((key) => noteRow(table, key));
+  const xUnit = (xUnits.at(1) ?? "s").replace(/^S$/, "s");
+  const { labels, width } = table;
+  if (labels)
+    return {
+      labels: labels.map((label) => ({ ...label, unit: label.name === "TIME" ? xUnit : (label.unit ?? units.at(1)) })),
+    };
+  // Each further channel repeats the notes and the time beside the first.
+  const columns = Array.from({ length: width }, (_, index) => index);
+  const isChannel = (index: number): boolean => index % TEKTRONIX_COLUMNS === 1;
+  const channels = columns.map((index) =>
+    isChannel(index) ? { name: sources[index] || "value", unit: units[index] } : { name: "" },
   );
-  const x = { name: /^s$/i.test(xUnit) ? "Time" : "x", unit: xUnit.replace(/^S$/, "s") };
-  if (!table.labels) return { x: 0, labels: [x, { name, unit }] };
-  return {
-    labels: table.labels.map((label) => (label.name === "TIME" ? { ...label, unit: x.unit } : { unit, ...label })),
-  };
+  const ignored = columns.filter((index) => index > 0 && !isChannel(index));
+  return { x: 0, labels: channels.with(0, { name: xUnit === "s" ? "Time" : "x", unit: xUnit }), ignored };
 }
 
 /** The notes on the channels stand one column to the right of their X_Value, or over the channel. */

@@ -5,6 +5,10 @@ const OVERLOAD = [9.89e37, 9.92e37];
 /** What loggers and weather services write. Each could be a reading too, so it counts only far from all others. */
 const FILL_VALUES = new Set([-999, -999.9, -999.99, -888.88, -6999, -7999, -9900, -9999, -9999.9, -9999.99, -99_999]);
 
+export function isFillValue(value: number): boolean {
+  return FILL_VALUES.has(value);
+}
+
 /** Turns such marks into NaN. Gives the fill value, where it found one. */
 export function blankMissingMarks(values: Float64Array): number | undefined {
   let lowest = Infinity;

@@ -15,7 +15,7 @@ import { chooseSeries, SensorIndex } from "./sensors";
 import { fromTimeBase, XReader, type XValues } from "./x-reader";
 
 /** So many stray lines are always few, if three times as many are good. Beyond that it goes by their share. */
-const FEW_LINES = 5;
+export const FEW_LINES = 5;
 const FEW_SHARE = 0.05;
 
 /** The row that is being read. */
@@ -38,11 +38,6 @@ export interface TableSource extends TableHints {
   commaHint?: boolean;
   layout?: string;
   notes?: Notes;
-}
-
-function dateWithClock(date: unknown, clock: unknown): unknown {
-  if (typeof date !== "string" || typeof clock !== "string") return date;
-  return date.trim() !== "" && clock.trim() !== "" ? `${date} ${clock}` : undefined;
 }
 
 /** Leaves out the rows that have no x. */
@@ -107,7 +102,7 @@ export class TableReader {
     for (let i = 0; i < readers.length; i++) {
       const cell =
         i === 0 && clockIndex >= 0
-          ? dateWithClock(cells.value(indexes[0]), cells.value(clockIndex))
+          ? this.x?.dateWithClock(cells.value(indexes[0]), cells.value(clockIndex))
           : cells.value(indexes[i]);
       if (readers[i].add(cell, row)) continue;
       if (this.isOptional[i] && readers[i].add(NaN, row)) continue;
@@ -145,8 +140,7 @@ export class TableReader {
       this.length,
       this.firstProblem,
     );
-    if (footerLines > FEW_LINES && this.warnings.length === 0)
-      this.warnings.push(`The end was skipped: the last ${footerLines} lines are no rows of this table.`);
+
     const shown = this.readers.find(
       (reader) => reader instanceof NumberColumn && reader.proven.point !== reader.proven.comma,
     );

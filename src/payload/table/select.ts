@@ -2,6 +2,7 @@
 import { badInput } from "../../base/errors";
 import type { ReadOptions } from "../signal";
 import type { CellKind } from "./cells";
+import { isFillValue } from "./missing-marks";
 import { findNamed, listed, noSuchColumn, SENSOR_NAME } from "./names";
 import type { ColumnProfile } from "./profile";
 import { guessX, isNumericTime, type XChoice, xFrom } from "./x-choice";
@@ -77,6 +78,7 @@ function isBookkeeping(column: ColumnProfile, x: XChoice | undefined): boolean {
 function rankOf(column: ColumnProfile, x: XChoice | undefined): number {
   const { nameKind, values, cells, isWhole, distinctCount, evenStep, words } = column;
   if (values.length < cells.length / 10) return 1;
+  if (values.every(isFillValue)) return 3;
   if (nameKind === "quantity" || column.unit) return 0;
   const isSteady = values.length >= STEADY_ROWS ? distinctCount <= (isWhole ? 2 : 1) : column.isConstant && !words;
   const isRamp =

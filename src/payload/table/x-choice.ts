@@ -1,6 +1,7 @@
 // Finds the x of a table. In order: a column named x, dates, a date in parts, a time of day, a number that is a time,
 // the first column if it is in order, and a counter. A measurement in no order is x only where nothing speaks against it.
 import { badSetting } from "../../base/errors";
+import { DAY_MS } from "../../base/time-zone";
 import { epochUnitOf } from "../signal";
 import { fromPackedDate, isSerialDate } from "./dates";
 import { listed, timeUnitIn } from "./names";
@@ -44,7 +45,8 @@ const CALENDAR_RANGES = [
   [0, 59],
   [0, 60],
 ];
-const SWEPT_NAME = /freq|wave|lambda|position|distance|depth|height|angle|theta/;
+/** Quantities that an instrument steps through. */
+export const SWEPT_NAME = /freq|wavel|wavenum|lambda|position|distance|depth|height|angle|theta/;
 const LOOKS_LIKE_TIME = /\d[-/:.]\d+[-/:.]\d|\d:\d\d/;
 /** With fewer distinct values than this share, a column in no order was not chosen as points are. */
 const DISTINCT_SHARE = 0.75;
@@ -71,17 +73,42 @@ export function isNumericTime(column: ColumnProfile): boolean {
   return isUnnamed && column.isOrdered && values.length > 1 && isBrief && epochUnitOf(values[0]) !== undefined;
 }
 
+/**
+ * For a column of numbers that is the time of day beside a date: what gives each number in ms. It may be a spreadsheet's
+ * fraction of a day, the hour, or digits such as 1430 and 143005.
+ */
+export function numericClock({
+  kind,
+  nameKind,
+  words = "",
+  values,
+  isWhole,
+}: ColumnProfile): ((value: number) => number) | undefined {
+  const isHour = CALENDAR_NAMES[3].test(words);
+  if (kind !== "number" || !(isHour || nameKind === "time" || /hhmm/.test(words)) || Math.min(...values) < 0)
+    return undefined;
+  const most = Math.max(...values);
+  if (isHour) return most <= 24 ? (hours) => 3_600_000 * hours : undefined;
+  if (/elapsed|up|milli|micro/.test(words)) return undefined;
+  if (most <= 1) return (days) => Math.round(DAY_MS * days);
+  const fromDigits = (digits: number): number =>
+    1000 * (3600 * Math.floor(digits / 1e4) + 60 * (Math.floor(digits / 100) % 100) + (digits % 100));
+  if (most < 100 || most > 240_000 || values.some((digits) => digits % 100 >= 60 || digits % 1e4 >= 6000))
+    return undefined;
+  return most <= 2400 && isWhole ? (digits) => fromDigits(100 * digits) : fromDigits;
+}
+
 /** x from one column, with the time of day of another where it holds a date alone. */
 export function xFrom(column: ColumnProfile, free: ColumnProfile[]): XChoice {
   const others = free.filter((other) => other !== column);
-  if (column.kind === "time" || (column.kind === "text" && LOOKS_LIKE_TIME.test(column.cells.join(" ")))) {
-    const clock = column.kind === "time" && column.hasDate && !column.hasClock ? others.find(isClock) : undefined;
-    return { form: "time", columns: clock ? [column, clock] : [column] };
-  }
-  const isFraction = ({ kind, nameKind, values }: ColumnProfile): boolean =>
-    kind === "number" && nameKind === "time" && values.every((value) => value >= 0 && value <= 1);
-  const clock = isNumericDate(column) && column.isWhole ? (others.find(isClock) ?? others.find(isFraction)) : undefined;
-  return { form: "number", columns: clock ? [column, clock] : [column] };
+  const isText = column.kind === "time" || (column.kind === "text" && LOOKS_LIKE_TIME.test(column.cells.join(" ")));
+  const isDay = isText
+    ? column.kind === "time" && column.hasDate && !column.hasClock
+    : isNumericDate(column) && column.isWhole;
+  const clock = isDay
+    ? (others.find(isClock) ?? others.find((other) => other.unit === undefined && numericClock(other)))
+    : undefined;
+  return { form: isText ? "time" : "number", columns: clock ? [column, clock] : [column] };
 }
 
 /** Year, month and day, and as many of hour, minute and second as follow. */

@@ -1,6 +1,7 @@
 // Reads the x of a table from its one or several columns, and finds the time base: the unit of x, and its zone.
 import { formatNumber } from "../../base/format";
 import { DAY_MS, isoTime, zoneName } from "../../base/time-zone";
+import { isBlank } from "../../base/values";
 import { typicalStep } from "../../signal/series";
 import type { ReadAs } from "../read-as";
 import { type Axis, axisOf, type ColumnLabel, type ReadOptions, unitOfAxis } from "../signal";
@@ -10,12 +11,16 @@ import { dateOrderIn, type Notes, zoneIn } from "./notes";
 import { type CellReader, NumberColumn, type Place } from "./number-column";
 import type { ColumnProfile } from "./profile";
 import { TimeColumn, wallTimeReader } from "./time-column";
-import { isNumericDate, isNumericTime, type XChoice } from "./x-choice";
+import { isNumericDate, isNumericTime, numericClock, SWEPT_NAME, type XChoice } from "./x-choice";
 
 /** What the heading of a column of times says where 05:30 is minutes and seconds. */
 const MINUTES_AND_SECONDS = /(?<![h:])\b(mm?|min):(ss?|sec)\b/i;
 /** The spreadsheet's days of 2000 and 2050. */
 const LIKELY_SERIALS = [36_526, 54_789];
+
+/** Two sensors that share each time repeat it in half of the rows. */
+const REPEAT_SHARE = 0.45;
+const FEW_REPEATS = 4;
 
 export interface XValues {
   values: Float64Array;
@@ -54,6 +59,8 @@ function areSerialDays({ words = "" }: ColumnProfile, x: Float64Array): boolean 
 export class XReader {
   /** One for each column, but for a date and a time of day in text, which are read as one. */
   readonly readers: CellReader[];
+  /** For a time of day that is a number. */
+  private readonly clockMs: ((value: number) => number) | undefined;
   private readonly namedZone: string | undefined;
   private readonly zone: string | undefined;
 
@@ -66,6 +73,7 @@ export class XReader {
   ) {
     const { form, columns } = choice;
     const heading = columns.map(({ name, unit = "" }) => `${name} ${unit}`).join(" ");
+    this.clockMs = form !== "calendar" && columns.length > 1 ? numericClock(columns[1]) : undefined;
     this.namedZone = zoneIn(heading) ?? notes.timeZone;
     this.zone = this.namedZone ?? options.timeZone;
     const timeOptions = {
@@ -79,6 +87,15 @@ export class XReader {
         ? new TimeColumn(timeOptions, placeOf(column), capacity)
         : new NumberColumn(options.decimal, placeOf(column), capacity),
     );
+  }
+
+  /** The cell for a date in text whose time of day is in another column. */
+  dateWithClock(date: unknown, clock: unknown): unknown {
+    if (typeof date !== "string") return date;
+    if (date.trim() === "" || isBlank(clock)) return undefined;
+    const ms = this.clockMs?.(Number(String(clock).replace(",", "."))) ?? NaN;
+    if (Number.isNaN(ms)) return `${date} ${String(clock)}`;
+    return `${date} ${Math.floor(ms / 3_600_000)}${new Date(Math.round(ms)).toISOString().slice(13, -1)}`;
   }
 
   /** @param sampleRateHz as the message gives it. */
@@ -103,8 +120,7 @@ export class XReader {
     const isPacked = mayBeDate && column.values.every((value) => value > 1e11 && !Number.isNaN(fromPackedDate(value)));
     const isDate = isPacked || (isNumericDate(column) && (!unit || last !== column));
     if (isDate || (mayBeDate && areSerialDays(column, x))) {
-      const clockMs = (row: number): number =>
-        last === column ? 0 : parts[1][row] * (last.kind === "time" ? 1 : DAY_MS);
+      const clockMs = (row: number): number => (last === column ? 0 : (this.clockMs?.(parts[1][row]) ?? parts[1][row]));
       const wallTimes = x.map(
         (date, row) => (date < 1e6 ? fromSerialDate(date) : fromPackedDate(date)) + Math.round(clockMs(row)),
       );
@@ -115,12 +131,14 @@ export class XReader {
     return this.finishNumbers(x, label, sampleRateHz);
   }
 
-  /** Says where x steps back in a table that otherwise runs on. */
+  /** Says where x mostly stands still, or steps back in a table that otherwise runs on. */
   warnings({ values, axis }: XValues): string[] {
     const { form, columns, isGuess, warning } = this.choice;
     if (warning) return [warning];
     if (form === "number" && !isNumericTime(columns[0]) && !(isGuess && columns[0].isOrdered)) return [];
-    let [rises, falls, firstFall] = [0, 0, 0];
+    let rises = 0;
+    let falls = 0;
+    let firstFall = 0;
     for (let i = values.length - 1; i > 0; i--) {
       if (values[i] > values[i - 1]) rises++;
       else if (values[i] < values[i - 1]) {
@@ -128,6 +146,11 @@ export class XReader {
         firstFall = i;
       }
     }
+    const repeats = values.length - 1 - rises - falls;
+    if (repeats >= Math.max(FEW_REPEATS, REPEAT_SHARE * values.length))
+      return [
+        `x repeats: ${repeats} of ${values.length} rows have the "${columns[0].name}" of the row before. It may be too coarse, or the rows of several sensors.`,
+      ];
     if (falls === 0 || rises <= falls) return [];
     const show = (value: number): string => (axis.isDate ? isoTime(value, axis.timeZone) : formatNumber(value, 7));
     const first = `from ${show(values[firstFall - 1])} to ${show(values[firstFall])}`;
@@ -183,7 +206,7 @@ export class XReader {
     const [column] = this.choice.columns;
     const unit = xUnit ?? timeUnitIn(label) ?? timeUnitOf(this.notes.xUnit);
     const hasOtherUnit = label.unit !== undefined && isUnit(label.unit);
-    const isNoTime = !unit && (hasOtherUnit || column.nameKind === "quantity" || /freq/.test(column.words ?? ""));
+    const isNoTime = !unit && (hasOtherUnit || column.nameKind === "quantity" || SWEPT_NAME.test(column.words ?? ""));
     const axis = { ...axisOf(values, { unit, sampleRateHz, isNoTime }), timeZone };
     if (isNoTime) return { values, axis, label, readAs: { xUnit: label.unit, guessed: [] } };
     const readAs: XValues["readAs"] = { xUnit: unitOfAxis(axis), guessed: axis.isKnown ? [] : ["xUnit"] };

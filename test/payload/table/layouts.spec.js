@@ -88,6 +88,7 @@ describe("the columns of a table", () =>
       table("time,entry_id", (i, t, at) => `${at},${i}`),
       { warnings: /^No measurement/ },
     ],
+    "a dead sensor first": [table("t,co2,temp", (i, t) => `${i},-999,${t}`), { y: TEMPS }],
     "digits in full width": ["t,v\n0,２１．５\n1,2", { y: [21.5, 2] }],
     "a name that comes twice": ["t,U,U\n0,1,2\n1,3,4", { yColumns: ["U", "U 2"] }, { yColumn: "*" }],
   }));
@@ -124,6 +125,15 @@ describe("the heading of a table", () =>
       table("x-axis,1,2\nsecond,Volt,Volt", (i, t) => `+${i}.0E+00,0,${t}`),
       { y: TEMPS, xUnit: "s" },
       { yColumn: "2" },
+    ],
+    "two channels, each with its notes": [
+      "Record Length,2,Points,0,5,,Record Length,2,Points,0,7,\nSource,CH1,,2,6,,Source,CH2,,2,8,\n",
+      { x: [0, 2], yColumns: ["CH1", "CH2"], others: [[7, 8]] },
+      { yColumn: "*" },
+    ],
+    "a note with as many words as there are columns": [
+      table("Range = 5", (i, t, at) => `${at.replace("T", " ")} ${t}`),
+      { ...DATED, yColumns: ["column 3"] },
     ],
     "a scope's increment below a title": [
       "Run 4\nx, ch1, start, increment\nSequence, Volt, 0, 2e-9\n0, 5\n1, 6",
@@ -165,6 +175,16 @@ describe("the time base of a table", () => {
     "a date in parts": [table("Year,Month,Day,Hour,Minute,v", (i, t) => `2024,5,20,8,${i},${t}`), DATED],
     "a date in parts with no heading": [table("", (i, t) => `2024 5 20 8 ${i} ${t}`), DATED],
     "a date as one number": [table("date,time,v", (i, t) => `20240520,08:0${i},${t}`), DATED],
+    "a time of day as digits": [table("date,time,v", (i, t) => `2024-05-20,080${i}00,${t}`), DATED],
+    "a date and its time as digits": [table("date,time,v", (i, t) => `20240520,80${i},${t}`), DATED],
+    "a date and its hour": [
+      "date,hour,v\n2024-05-20,23,1\n2024-05-20,24,2",
+      { x: ["2024-05-20T23:00:00", "2024-05-21T00:00:00"] },
+    ],
+    "a date that is too coarse": [
+      long("date,v", (i) => `2024-05-2${i >> 3},${i % 3}`, 16),
+      { warnings: /^x repeats: 14 of 16/ },
+    ],
     "a time as one number": [table("timestamp,v", (i, t) => `20240520080${i}00,${t}`), DATED],
     "a clock without leading zeros": [table("", (i, t) => `2024/5/20 8:${i}:0,${t}`), DATED],
     "dashes in the clock": [table("", (i, t) => `2024-05-20_08-0${i}-00;${t}`), DATED],
