@@ -47,7 +47,8 @@ async function besidePandas(node, name, row) {
   const file = path.join(tempDir(), "table.csv");
   fs.writeFileSync(file, payload);
   const [theirs] = await scipy(PANDAS, [{ file, dated: name === "ISO times" }]);
-  const { payload: points } = await node.one({ payload });
+  // Evenly spaced rows are low-passed first, which is timed too, but which scipy's spline does not do.
+  const { payload: points } = await node.one({ payload, antiAlias: false });
   const difference = Math.max(...points.map(({ y }, i) => Math.abs(y - theirs.y[i])));
   const ms = await timeMs(() => node.send({ payload }), RUNS);
   reportRatio(`CSV of 10⁶ rows to 1,000 spline points, ${name}`, ms, "pandas and scipy", median(theirs.times), 1);

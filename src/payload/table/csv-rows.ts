@@ -5,11 +5,11 @@ import { reportProgress } from "../../base/progress";
 import type { Signal } from "../signal";
 import type { Block } from "./block";
 import { isComment, isValue, kindOfCell } from "./cells";
+import { PlainRows } from "./plain-rows";
 import { FEW_LINES, type RowCells, type TableReader } from "./reader";
 import type { RowScanner } from "./scanner";
 import type { TextFile } from "./text-file";
 
-const PROGRESS_LINES = 1 << 14;
 /** So many numbers with the same decimals show that a logger always writes those. */
 const FIXED_FORMAT_ROWS = 8;
 
@@ -47,12 +47,16 @@ class RowFeeder {
   feed(): void {
     const { scanner, table, file } = this;
     const { length } = file.bytes;
+    const lists = table.numberLists;
+    const plainRows = lists && PlainRows.create(file.bytes, scanner, lists);
     while (scanner.next()) {
-      if (scanner.line % PROGRESS_LINES === 0) reportProgress(scanner.offset / length);
+      reportProgress(scanner.offset / length);
       const isUsual =
         scanner.count === this.width && scanner.offset < length && !this.newHeading && !scanner.mayBeRemark;
       if (isUsual && !table.add(this.cells, scanner.line)) this.footerLines = 0;
       else if (!this.takeUnusual()) return;
+      if (plainRows && isUsual && this.footerLines === 0 && this.cells === scanner)
+        table.length += plainRows.read(this.width);
     }
     if (this.footerLines > 0 && this.footerRows > FEW_LINES)
       table.warnings.push(`The end was skipped: the last ${this.footerLines} lines are no rows of this table.`);

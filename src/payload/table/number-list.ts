@@ -16,11 +16,14 @@ export class NumberList {
   }
 
   push(value: number): void {
-    if (this.length === this.values.length) {
-      const full = this.values;
-      (this.values = allocate(Math.ceil(1.5 * full.length))).set(full);
-    }
+    if (this.length === this.values.length) this.grow(1);
     this.values[this.length++] = value;
+  }
+
+  append(values: Float64Array): void {
+    if (this.length + values.length > this.values.length) this.grow(values.length);
+    this.values.set(values, this.length);
+    this.length += values.length;
   }
 
   at(index: number): number {
@@ -30,5 +33,10 @@ export class NumberList {
   /** The numbers, in the list's own memory. */
   view(): Float64Array {
     return this.values.subarray(0, this.length);
+  }
+
+  private grow(more: number): void {
+    const full = this.view();
+    (this.values = allocate(Math.ceil(1.5 * full.length) + more)).set(full);
   }
 }

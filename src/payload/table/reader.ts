@@ -8,6 +8,7 @@ import type { ColumnLabel, PointSignal, ReadOptions, Signal, ValueColumn } from 
 import { blankMissingMarks } from "./missing-marks";
 import type { Notes } from "./notes";
 import { type CellReader, NumberColumn, type Place } from "./number-column";
+import type { NumberList } from "./number-list";
 import { type ColumnProfile, profileColumns } from "./profile";
 import { MAX_COLUMNS } from "./scanner";
 import { type Choice, chooseColumns, describeColumns, type TableHints } from "./select";
@@ -117,6 +118,15 @@ export class TableReader {
     if (sensors) this.addSensor(sensors, cells, problem);
     this.length++;
     return undefined;
+  }
+
+  /** The list that each column fills, where all are plain columns of numbers. Whoever adds to them raises `length`. */
+  get numberLists(): Map<number, NumberList> | undefined {
+    const { readers, indexes } = this;
+    const lists = new Map(
+      readers.flatMap((reader, i) => (reader instanceof NumberColumn ? [[indexes[i], reader.values] as const] : [])),
+    );
+    return !this.sensors && lists.size === readers.length ? lists : undefined;
   }
 
   /** Counts a line that is no data. */

@@ -9,8 +9,16 @@ export const NO_DELIMITER = "\x1F";
 /** Cells beyond these are not looked at. */
 export const MAX_COLUMNS = 256;
 
-const [NUL, TAB, LF, CR, SPACE, QUOTE] = [0, 9, 10, 13, 32, 34];
-const [BANG, HASH, PERCENT, SLASH] = [33, 35, 37, 47];
+const NUL = 0;
+const TAB = 9;
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const BANG = 33;
+const QUOTE = 34;
+const HASH = 35;
+const PERCENT = 37;
+const SLASH = 47;
 
 export class RowScanner {
   /** The number of cells in the row. */
@@ -32,7 +40,7 @@ export class RowScanner {
     readonly delimiter: string,
     public offset = 0,
     line = 1,
-    private readonly skippedColumns = 0,
+    readonly skippedColumns = 0,
   ) {
     this.bytes = file.bytes;
     this.separator = delimiter.charCodeAt(0);
@@ -75,6 +83,12 @@ export class RowScanner {
     this.count = Math.max(0, count);
     this.offset = this.file.afterLineEnd(at);
     return true;
+  }
+
+  /** Goes on at an offset, so many lines further on. */
+  skipTo(offset: number, lines: number): void {
+    this.offset = offset;
+    this.line += lines;
   }
 
   /** Whether the row is blank, or starts as a comment does. A lone "" is a missing value. */

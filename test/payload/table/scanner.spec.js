@@ -9,28 +9,29 @@ const { read } = require("./support");
 const decimalOf = (text) => parseDecimal(Buffer.from(text), 0, text.length, ".".charCodeAt(0));
 
 describe("numbers read from bytes", () => {
-  it("equal those of Number, or are left to it", () => {
-    const digits = fc.stringMatching(/^[0-9]{0,18}$/);
-    const written = fc.tuple(fc.constantFrom("", "-", "+"), digits, digits, fc.integer({ min: -60, max: 30 }));
-    const agrees = ([sign, whole, fraction, exponent]) => {
-      const text = `${sign}${whole}.${fraction}e${exponent}`;
-      assert.ok(
-        [NaN, Number(text)].some((value) => Object.is(value, decimalOf(text))),
-        text,
-      );
-    };
-    fc.assert(fc.property(written, agrees), { numRuns: 3000, seed: 1 });
+  const digits = fc.stringMatching(/^[0-9]{0,12}$/);
+  const parts = fc.tuple(fc.constantFrom("", "-", "+"), digits, digits, fc.integer({ min: -60, max: 20 }));
+  const TEXTS = [
+    ...fc
+      .sample(parts, { seed: 1, numRuns: 3000 })
+      .map(([sign, whole, fraction, power]) => `${sign}${whole}.${fraction}0e${power}`),
+    ...Array.from({ length: 3000 }, (_, i) => Math.sin(i) * 10 ** ((i % 24) - 15)).flatMap((value) => [
+      `${value}`,
+      value.toExponential(18),
+    ]),
+    // Halfway between two doubles, and just past it.
+    ...["9007199254740993", "9007199254740995", "4503599627370496.5", "4503599627370496.501", "18446744073709551617"],
+  ];
+
+  it("equal those of Number, one by one", () => assert.deepEqual(TEXTS.map(decimalOf), TEXTS.map(Number)));
+
+  it("equal those of Number in a long file", async () => {
+    const { y } = await read(`t,v\n${TEXTS.map((text, i) => `${i},${text}\n`).join("")}`);
+    assert.deepEqual([...y], TEXTS.map(Number));
   });
 
-  it("need no help with doubles written in full", () => {
-    for (let i = 1; i < 5000; i++) {
-      const value = Math.sin(i) * 10 ** ((i % 24) - 15);
-      for (const text of [String(value), value.toExponential(18)]) assert.equal(decimalOf(text), value, text);
-    }
-  });
-
-  it("leave a tie between two doubles, and all that is no number", () => {
-    for (const text of ["9007199254740993", "", "-", ".", "1e", "1.2.3", "1 2", "0x10", "1,5"])
+  it("leave all that is no number", () => {
+    for (const text of ["", "-", ".", "1e", "1e+", "1.2.3", "1 2", "0x10", "1,5"])
       assert.equal(decimalOf(text), NaN, text);
   });
 });
@@ -49,6 +50,29 @@ describe("the scanner of rows", () => {
     fc.assert(fc.property(fc.array(fc.tuple(cell, cell, cell)), fc.constantFrom("\n", "\r\n", "\r"), agrees), {
       seed: 1,
       numRuns: 300,
+    });
+  });
+
+  it("reads the same where quotes keep every row off the quick way", async () => {
+    const cell = fc.oneof(
+      { weight: 20, arbitrary: fc.double({ min: -1e9, max: 1e9, noNaN: true }) },
+      fc.constantFrom("", "NaN", "oops", "1 2"),
+    );
+    const rows = fc.array(fc.tuple(fc.constantFrom("a", "a", "#", ""), cell, cell), { minLength: 30, maxLength: 80 });
+    const agrees = async (table, delimiter, lineEnd) => {
+      const outcome = (write) => {
+        const lines = Array(20)
+          .fill(table)
+          .flat()
+          .map(([label, ...cells], i) => [label, i, ...cells.map(write)].join(delimiter) + lineEnd);
+        const options = { xColumn: "t", yColumn: "v, w", skipLines: "any" };
+        return read(["note", "t", "v", "w"].join(delimiter) + lineEnd + lines.join(""), options);
+      };
+      assert.deepEqual(await outcome(String), await outcome((each) => `"${each}"`));
+    };
+    await fc.assert(fc.asyncProperty(rows, fc.constantFrom(",", ";", "\t"), fc.constantFrom("\n", "\r\n"), agrees), {
+      seed: 1,
+      numRuns: 8,
     });
   });
 
