@@ -31,8 +31,10 @@ const [ROW_BYTES, VALUE_BYTES] = [20, 29];
 function tableOf(signal: Signal | undefined, notes: PayloadNotes): ChartTable {
   if (!signal) {
     const none = new Float64Array(0);
-    const columns = Object.entries(notes.units).map(([name, unit]) => ({ name, unit, values: none }));
-    return { x: none, xKind: "date", xName: "", columns };
+    const units = new Map(Object.entries(notes.units));
+    const names = new Set([...notes.latest.map(({ name }) => name), ...units.keys()]);
+    const columns = [...names].map((name) => ({ name, unit: units.get(name), values: none }));
+    return { x: none, xKind: "date", xName: "", columns, period: notes.period };
   }
   const length = lengthOf(signal);
   const columnCount = (signal.kind === "samples" ? signal.channels.length : 1) + (signal.others?.length ?? 0);
@@ -86,5 +88,6 @@ export async function chartOfSource(
   // Files such as .htaccess are for the server.
   const isShown = (file: string): boolean => !own.includes(file) && !path.basename(file).startsWith(".");
   const linkedPaths = linkFiles ? otherPaths.map(fromPage).filter(isShown) : [];
-  return { markup: drawPage(table, traces, { ...settings, csvPath: own.at(1), linkedPaths }), csv, ...about };
+  const markup = drawPage(table, traces, { ...settings, csvPath: own.at(1), linkedPaths, latest: notes.latest });
+  return { markup, csv, ...about };
 }

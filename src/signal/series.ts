@@ -56,12 +56,19 @@ function isRising(x: Float64Array): boolean {
   return true;
 }
 
+/** The rows in rising order of x. Those that share an x keep their order. Undefined where all are in order already. */
+export function risingOrder(x: Float64Array): Uint32Array | undefined {
+  let i = 1;
+  while (i < x.length && x[i] >= x[i - 1]) i++;
+  if (i >= x.length) return undefined;
+  return new Uint32Array(x.length).map((_, row) => row).sort((a, b) => x[a] - x[b] || a - b);
+}
+
 /** Puts the points in rising order of x. Those that share an x become one, with the mean of their values. */
 export function sorted(series: Series): Series {
   const { x, y } = series;
   if (isRising(x)) return series;
-  const order = new Uint32Array(x.length).map((_, i) => i);
-  order.sort((a, b) => x[a] - x[b]);
+  const order = risingOrder(x) ?? new Uint32Array(x.length).map((_, row) => row);
   const merged = { x: new Float64Array(x.length), y: new Float64Array(x.length) };
   let count = 0;
   for (let at = 0; at < order.length; count++) {

@@ -1,8 +1,8 @@
 // Where several sensors share a table, a column is empty in the rows of the others. Such a cell is no missing value.
 import { hasMissing, type Series, typicalStep, withoutMissing } from "./series";
 
-/** A step this many times the usual one is a hole: in a column that fills most rows, and in one that takes turns. */
-const [FILLING_HOLE_STEPS, SPARSE_HOLE_STEPS] = [1.5, 5];
+/** A step this many times the usual one is a hole in a column that fills most rows, and an outage in any. */
+export const [HOLE_STEPS, OUTAGE_STEPS] = [1.5, 5];
 
 /** Whether most of a column's values lie in the row after the one before. */
 export function fillsRows(values: Float64Array): boolean {
@@ -20,7 +20,7 @@ export function ownRows(column: Series): Uint32Array {
   const { x, y } = column;
   const rows = new Uint32Array(x.length).map((_, row) => row);
   if (!hasMissing(y)) return rows;
-  const longestStep = typicalStep(withoutMissing(column).x) * (fillsRows(y) ? FILLING_HOLE_STEPS : SPARSE_HOLE_STEPS);
+  const longestStep = typicalStep(withoutMissing(column).x) * (fillsRows(y) ? HOLE_STEPS : OUTAGE_STEPS);
   let [count, previous] = [0, -1];
   for (let row = 0; row < x.length; row++) {
     if (Number.isNaN(y[row])) continue;

@@ -54,7 +54,8 @@ function fittingAxis(range: [number, number], widthPx: number, isLog = false): C
 }
 
 export function xAxisOf(table: ChartTable, widthPx: number, { logX, timeZone }: ScaleSettings): TitledAxis {
-  const { x, xKind, xName, xUnit } = table;
+  const { xKind, xName, xUnit, period = [] } = table;
+  const x = xKind === "date" ? Float64Array.of(...period, ...table.x.subarray(0, 1), ...table.x.subarray(-1)) : table.x;
   if (x.length === 0) return { min: 0, max: 1, isLog: false, ticks: [], title: "" };
   const range = rangeOf([x], logX && xKind !== "date");
   if (xKind === "date") return { ...timeAxis(range, widthPx, timeZone), title: formatPeriod(range, timeZone) };

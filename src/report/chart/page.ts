@@ -6,12 +6,14 @@ import { type ChartOptions, drawChart } from "./svg";
 import { FONT_FAMILY } from "./text";
 import { DARK, LIGHT, type Palette, type Theme } from "./theme";
 import { formatInstant } from "./time-axis";
-import type { ChartTable } from "./table";
+import type { ChartTable, LatestReading } from "./table";
 import type { Trace } from "./traces";
 
 export interface PageOptions extends ChartOptions {
   /** Plain text. A blank line starts a paragraph. */
   note?: string;
+  /** These stand in for the last rows, which may be the means of long intervals. */
+  latest: LatestReading[];
   /** Paths from the page's own folder. */
   csvPath?: string;
   linkedPaths: string[];
@@ -51,10 +53,9 @@ audio,img{display:block;max-width:100%}
 audio{width:420px}`;
 }
 
-/** The last value, to four digits or else a hundredth of the recent range, with no more decimals than the data has. */
-export function formatLatest(y: Float64Array): string {
-  const recent = [...y.subarray(-RECENT_VALUES)];
-  const value = y[y.length - 1];
+/** To four digits or else a hundredth of the recent range, with no more decimals than the data has. */
+function formatLatest(value: number, y: Float64Array): string {
+  const recent = [...y.subarray(-RECENT_VALUES), value];
   const size = Math.max(...recent.map(Math.abs));
   if (size >= 1e15 || (size > 0 && size < 1e-4)) return withMinusSign(value.toPrecision(4));
   const range = Math.max(...recent) - Math.min(...recent) || Infinity;
@@ -64,13 +65,16 @@ export function formatLatest(y: Float64Array): string {
   return withMinusSign(value.toFixed(decimals));
 }
 
-function latestValues(traces: Trace[], zone: string): string {
+function latestValues(traces: Trace[], { latest, timeZone: zone }: PageOptions): string {
   const entries = traces.map(({ name, unit, x, y }, index) => {
-    const timeMs = x.at(-1);
+    const { timeMs, value: newest } = latest.find((each) => each.name === name) ?? {
+      timeMs: x.at(-1),
+      value: y[y.length - 1],
+    };
     const value =
       timeMs === undefined
         ? "<b>–</b><time>no data</time>"
-        : `<b>${formatLatest(y)}</b> ${escapeMarkup(unit)}` +
+        : `<b>${formatLatest(newest, y)}</b> ${escapeMarkup(unit)}` +
           `<time datetime="${new Date(timeMs).toISOString()}">${formatInstant(timeMs, zone)}</time>`;
     const colour = `var(--trace${index % LIGHT.traces.length})`;
     return `<div style="border-color:${colour}"><dt>${escapeMarkup(name || "Latest")}</dt><dd>${value}</dd></div>`;
@@ -108,7 +112,7 @@ export function drawPage(table: ChartTable, traces: Trace[], options: PageOption
     ...(csvPath === undefined ? [] : [linkTo(csvPath, "Download the data (CSV)", " download")]),
     ...linkedPaths.filter((path) => !embedded(path)).map((path) => linkTo(path)),
   ];
-  const isDated = table.xKind === "date" && table.x.length > 0;
+  const isDated = table.xKind === "date" && (table.x.length > 0 || options.latest.length > 0);
   const lines = [
     "<!doctype html>",
     '<html lang="en">',
@@ -117,7 +121,7 @@ export function drawPage(table: ChartTable, traces: Trace[], options: PageOption
     `<style>${styleSheet(theme, Math.max(width, NARROW.upToPx))}</style></head>`,
     `<body><main><h1>${escapeMarkup(title)}</h1>`,
     ...paragraphs.map((text) => `<p>${escapeMarkup(text.trim())}</p>`),
-    isDated ? latestValues(traces, timeZone) : "",
+    isDated ? latestValues(traces, options) : "",
     chart("wide", {}),
     chart("narrow", { width: NARROW.width, height: NARROW.height }),
     ...linkedPaths.map((path) => embedded(path) ?? ""),

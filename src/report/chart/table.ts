@@ -1,7 +1,7 @@
 // What a chart is drawn from, and how each shape of signal becomes that.
 import { badSetting, describe } from "../../base/errors";
 import { columnsOf } from "../../payload/columns";
-import { asFloat64, asPoints, lengthOf, type Signal, type ValueColumn } from "../../payload/signal";
+import { asFloat64, lengthOf, type Signal, type ValueColumn, withDates } from "../../payload/signal";
 import { ramp } from "../../signal/series";
 
 /** Columns along one x. A missing value is NaN, and a column that nothing names has an empty name. */
@@ -11,7 +11,15 @@ export interface ChartTable {
   xKind: "date" | "duration" | "number";
   xName: string;
   xUnit?: string;
+  /** Dates that the axis shows even where they have no rows. */
+  period?: [fromMs: number, toMs: number];
   columns: ValueColumn[];
+}
+
+export interface LatestReading {
+  name: string;
+  timeMs: number;
+  value: number;
 }
 
 /** What a message says of its payload. */
@@ -19,6 +27,12 @@ export interface PayloadNotes {
   topic: string;
   unit?: string;
   units: Record<string, string>;
+  /** For bare points that another node made from a table: what that called x and y. */
+  xName?: string;
+  yName?: string;
+  /** From a log query: the time that was asked for, and the newest reading of each topic. */
+  period?: ChartTable["period"];
+  latest: LatestReading[];
   /** Set for the results of the spectrum node. */
   spectrum?: { binWidthHz: number; unit: string };
 }
@@ -26,12 +40,12 @@ export interface PayloadNotes {
 /** The names that the reader gives a column which has none. */
 const PLACEHOLDER = /^(x|y|column \d+)$/;
 
-function valueColumns(signal: Signal, { topic, unit, units }: PayloadNotes): ValueColumn[] {
+function valueColumns(signal: Signal, { topic, unit, units, yName }: PayloadNotes): ValueColumn[] {
   if (signal.kind === "samples" && signal.channels.length > 1)
     return signal.channels.map((samples, index) => ({ name: `channel ${index + 1}`, values: asFloat64(samples) }));
   const columns = columnsOf(signal);
   return columns.map((column) => {
-    const name = columns.length === 1 && PLACEHOLDER.test(column.name) ? topic : column.name;
+    const name = columns.length === 1 && PLACEHOLDER.test(column.name) ? (yName ?? topic) : column.name;
     return { ...column, name, unit: Object.hasOwn(units, name) ? units[name] : (column.unit ?? unit) };
   });
 }
@@ -54,9 +68,9 @@ export function tableOfSignal(signal: Signal, notes: PayloadNotes): ChartTable {
       ...(sampleRateHz ? { xKind: "duration", xName: "Time" } : { xKind: "number", xName: "Sample" }),
     };
   }
-  const { x, axis, xLabel } = asPoints(signal);
-  const xName = xLabel && !PLACEHOLDER.test(xLabel.name) ? xLabel.name : "";
-  if (axis.isDate) return { x, xKind: "date", xName, columns };
+  const { x, axis, xLabel } = withDates(signal);
+  const xName = xLabel && !PLACEHOLDER.test(xLabel.name) ? xLabel.name : (notes.xName ?? "");
+  if (axis.isDate) return { x, xKind: "date", xName, columns, period: notes.period };
   // A heading that names its unit is kept, and so are its numbers. A guessed unit is not shown as a fact.
   if (!axis.isKnown || xLabel?.unit) return { x, xKind: "number", xName, xUnit: xLabel?.unit, columns };
   return { x: x.map((value) => value * 1000 * axis.seconds), xKind: "duration", xName: "Time", columns };

@@ -1,5 +1,6 @@
 // Turns the columns of a table into what a chart draws: a trace for each quantity, with its band and its gaps.
-import { typicalStep } from "../../signal/series";
+import { risingOrder, typicalStep } from "../../signal/series";
+import { fillsRows, HOLE_STEPS, OUTAGE_STEPS, pickRows } from "../../signal/sparse";
 import type { ChartTable } from "./table";
 
 /** The rows in which a column has a value. */
@@ -15,8 +16,6 @@ export interface Trace {
   isRising: boolean;
 }
 
-/** A step this many times the steps around it is an outage. */
-const OUTAGE_STEPS = 5;
 /** How many steps to either side show the pace there, and how many are needed to know it. */
 const NEARBY_STEPS = 4;
 const MIN_STEPS_TO_JUDGE = 3;
@@ -29,44 +28,45 @@ function isSorted(x: Float64Array, direction: 1 | -1): boolean {
 /** Dates are put in order, and so is any x that only falls. Other points stay as they came. */
 export function inOrder(table: ChartTable): ChartTable {
   const { x, xKind, columns } = table;
-  if (isSorted(x, 1) || (xKind !== "date" && !isSorted(x, -1))) return table;
-  const order = new Uint32Array(x.length).map((_, row) => row).sort((a, b) => x[a] - x[b] || a - b);
+  const order = xKind === "date" || isSorted(x, -1) ? risingOrder(x) : undefined;
+  if (!order) return table;
   const ordered = (values: Float64Array): Float64Array => values.map((_, at) => values[order[at]]);
   return { ...table, x: ordered(x), columns: columns.map((column) => ({ ...column, values: ordered(column.values) })) };
 }
 
-/** The upper quartile of the steps around the one that ends at `x[at]`, so that a change of pace is no outage. */
-function paceAround(x: Float64Array, at: number): number {
+/** The upper quartile of the steps around the one that ends at `x[at]`. Undefined where they are too few to tell. */
+function paceAround(x: Float64Array, at: number): number | undefined {
   const steps: number[] = [];
   for (let i = Math.max(1, at - NEARBY_STEPS); i < Math.min(x.length, at + NEARBY_STEPS + 1); i++) {
-    if (i !== at) steps.push(x[i] - x[i - 1]);
+    if (i !== at) steps.push(Math.abs(x[i] - x[i - 1]));
   }
-  if (steps.length < MIN_STEPS_TO_JUDGE) return Infinity;
+  if (steps.length < MIN_STEPS_TO_JUDGE) return undefined;
   return steps.sort((a, b) => a - b)[Math.floor(0.75 * (steps.length - 1))];
 }
 
 /**
- * An empty cell is a gap in a column that has a value in most rows. Where sensors take turns in the rows it is none,
- * and only a long silence is.
- * @param rows where each point lies in the table.
+ * An empty cell is a gap in a column that has a value in most rows. Where sensors take turns in the rows, or report
+ * less often than there are rows, it is none, and only a long silence is.
+ * @param rows where each point lies among the column's `values`.
  */
-function findGaps(table: ChartTable, x: Float64Array, rows: Uint32Array, maxGap: number | undefined): Uint8Array {
-  const gapBefore = new Uint8Array(x.length);
-  let neighbours = 0;
-  for (let i = 1; i < x.length; i++) if (rows[i] === rows[i - 1] + 1) neighbours++;
-  const fillsRows = table.columns.length === 1 || neighbours >= (x.length - 1) / 2;
+function findGaps(table: ChartTable, values: Float64Array, x: Float64Array, rows: Uint32Array): Uint8Array {
+  const isAlone = table.columns.length === 1;
+  const isDense = fillsRows(values) || (isAlone && x.length <= 2 * NEARBY_STEPS);
   const usual = typicalStep(x);
+  const gapBefore = new Uint8Array(x.length);
   for (let i = 1; i < x.length; i++) {
     const step = Math.abs(x[i] - x[i - 1]);
-    const skipsRows = fillsRows && rows[i] > rows[i - 1] + 1;
-    const isGap =
-      maxGap === undefined
-        ? (skipsRows && (table.columns.length === 1 || step > 1.5 * usual || x.length <= MIN_STEPS_TO_JUDGE)) ||
-          (table.xKind === "date" && step > OUTAGE_STEPS * usual && step > OUTAGE_STEPS * paceAround(x, i))
-        : step > maxGap;
-    gapBefore[i] = Number(isGap);
+    const skipsRows = rows[i] > rows[i - 1] + 1;
+    const isHole = isDense && skipsRows && (isAlone || step > HOLE_STEPS * usual);
+    const isSilence = (skipsRows || table.xKind === "date") && step > OUTAGE_STEPS * usual;
+    // Where the steps nearby are as long, the sensor has only changed its pace.
+    gapBefore[i] = Number(isHole || (isSilence && step > OUTAGE_STEPS * (paceAround(x, i) ?? Infinity)));
   }
   return gapBefore;
+}
+
+function gapsOver(maxGap: number, x: Float64Array): Uint8Array {
+  return new Uint8Array(x.length).map((_, i) => Number(Math.abs(x[i] - x[i - 1]) > maxGap));
 }
 
 function rowsWithValues(values: Float64Array): Uint32Array {
@@ -74,13 +74,6 @@ function rowsWithValues(values: Float64Array): Uint32Array {
   let count = 0;
   for (let row = 0; row < values.length; row++) if (Number.isFinite(values[row])) rows[count++] = row;
   return rows.subarray(0, count);
-}
-
-function pick(values: Float64Array, rows: Uint32Array): Float64Array {
-  if (rows.length === values.length) return values;
-  const picked = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
-  return picked;
 }
 
 /**
@@ -97,12 +90,13 @@ export function tracesOf(table: ChartTable, maxGap?: number): Trace[] {
     .filter(({ name }) => !isBound(name))
     .map(({ name, unit = "", values }) => {
       const rows = rowsWithValues(values);
-      const [x, y] = [pick(table.x, rows), pick(values, rows)];
+      const [x, y] = [pickRows(table.x, rows), pickRows(values, rows)];
       const bound = (suffix: string): Float64Array =>
-        pick(byName.get(`${name} ${suffix}`)?.values ?? values, rows).map((value, i) =>
+        pickRows(byName.get(`${name} ${suffix}`)?.values ?? values, rows).map((value, i) =>
           Number.isFinite(value) ? value : y[i],
         );
       const band = hasBand(name) ? { low: bound("min"), high: bound("max") } : undefined;
-      return { name, unit, x, y, band, gapBefore: findGaps(table, x, rows, maxGap), isRising };
+      const gapBefore = maxGap === undefined ? findGaps(table, values, x, rows) : gapsOver(maxGap, x);
+      return { name, unit, x, y, band, gapBefore, isRising };
     });
 }
