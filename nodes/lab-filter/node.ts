@@ -36,8 +36,9 @@ function longPcm({ payload }: Message, { output, zeroPhase, edges }: FilterSetti
   return pcm && pcm.data.length >= LONG_WAV_BYTES ? pcm : undefined;
 }
 
+/** The units that came with a message do not hold for its rate of change. */
 function unitWith(suffix: string, { unit }: Message): Message {
-  return typeof unit === "string" ? { unit: unit + suffix } : {};
+  return suffix ? { units: undefined, ...(typeof unit === "string" && { unit: unit + suffix }) } : {};
 }
 
 export default defineStatefulNode(spec, () => {
@@ -54,7 +55,7 @@ export default defineStatefulNode(spec, () => {
     job.status(
       () => formatNumber(payload) + suffix + (filter.rateHz ? ` at ${formatNumber(filter.rateHz, 3)} Hz` : ""),
     );
-    return suffix ? { payload, ...unitWith(suffix, msg) } : { payload };
+    return { payload, ...unitWith(suffix, msg) };
   }
 
   async function filterChunk(
@@ -89,7 +90,7 @@ export default defineStatefulNode(spec, () => {
     if (!settings.continuous || source.kind !== "samples") {
       const where = whereToRun(source, extraEffort(source, design, settings));
       const result = await job.run(filterSource, [source, design, settings], where);
-      return { ...(await signalResult(result, job)), ...unitWith(result.unitSuffix, msg) };
+      return { ...unitWith(result.unitSuffix, msg), ...(await signalResult(result, job)) };
     }
     requireOneColumn(source, "A stream of arrays");
     const filter = streams.of(
@@ -106,7 +107,7 @@ export default defineStatefulNode(spec, () => {
     );
     const { signal, suffix } = asRateOfChange({ ...source, channels: [samples] }, settings);
     const result = await job.run(encode, [signal, settings.output], whereToRun(source));
-    return { ...(await signalResult(result, job)), ...unitWith(suffix, msg) };
+    return { ...unitWith(suffix, msg), ...(await signalResult(result, job)) };
   }
 
   return {

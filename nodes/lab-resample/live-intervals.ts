@@ -6,7 +6,7 @@ import { isBlank, type MaybePromise } from "../../src/base/values";
 import type { Reading } from "../../src/payload/reading";
 import type { Message } from "../../src/runtime/node/context";
 import { topicOf, Topics } from "../../src/runtime/node/topics";
-import type { IntervalMethod } from "../../src/signal/resample/interval-summary";
+import type { IntervalMethod } from "../../src/signal/resample/interval-methods";
 import { clockIntervals } from "../../src/signal/resample/intervals";
 import { type IntervalValue, LiveIntervals } from "../../src/signal/resample/live-intervals";
 import { inMs, rateOfStream, type ResampleJob, type ResampleSettings, SLICE_MESSAGES } from "./settings";

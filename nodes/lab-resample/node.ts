@@ -7,7 +7,7 @@ import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
 import { signalResult, whereToRun } from "../../src/runtime/node/signals";
 import { gather } from "../../src/payload/read";
 import { readingOf } from "../../src/payload/reading";
-import { isIntervalMethod } from "../../src/signal/resample/interval-summary";
+import { isIntervalMethod } from "../../src/signal/resample/interval-methods";
 import { LiveStreams } from "./live";
 import { IntervalStreams } from "./live-intervals";
 import { isPath, type ResampleJob, type ResampleSettings } from "./settings";

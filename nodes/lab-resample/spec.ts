@@ -5,7 +5,7 @@ import { choice, type FieldOptions, flag, number, text } from "../../src/runtime
 import { channelField, pcmFields } from "../../src/runtime/settings/pcm-fields";
 import { outputField, sampleRateField, tableFields } from "../../src/runtime/settings/signal-fields";
 import { describeNode } from "../../src/runtime/settings/spec";
-import { isIntervalMethod } from "../../src/signal/resample/interval-summary";
+import { isIntervalMethod } from "../../src/signal/resample/interval-methods";
 
 type When = NonNullable<FieldOptions["when"]>;
 

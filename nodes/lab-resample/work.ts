@@ -15,12 +15,13 @@ import {
 } from "../../src/payload/signal";
 import { encode, type EncodedSignal } from "../../src/payload/write";
 import { gridOver, gridRange, resample, resampleOnto } from "../../src/signal/resample/grid";
-import { type IntervalMethod, isIntervalMethod } from "../../src/signal/resample/interval-summary";
+import { type IntervalMethod, isIntervalMethod } from "../../src/signal/resample/interval-methods";
 import {
   clockIntervals,
   evenIntervals,
   type IntervalRange,
   intervalsOver,
+  inUnitsOf,
   intervalStarts,
   summarizeIntervals,
 } from "../../src/signal/resample/intervals";
@@ -54,11 +55,17 @@ function mapValues(
   });
 }
 
-function intervalsOf(signal: Signal, { first, last, step }: Target, settings: ResampleSettings): IntervalRange {
+function intervalsOf(
+  signal: Signal,
+  { first, last, step, unitMs = 1 }: Target,
+  settings: ResampleSettings,
+): IntervalRange {
   const { count, method, timeZone, align } = settings;
   if (step !== undefined) {
-    const isDate = signal.kind === "points" && signal.axis.isDate;
-    return intervalsOver(isDate ? clockIntervals(step, first, timeZone, align) : evenIntervals(step), first, last);
+    const isDate = signal.kind === "points" && (signal.axis.isDate || signal.axis.isEpoch);
+    if (!isDate) return intervalsOver(evenIntervals(step), first, last);
+    const stepMs = Number((step * unitMs).toPrecision(14));
+    return intervalsOver(inUnitsOf(unitMs, clockIntervals(stepMs, first * unitMs, timeZone, align)), first, last);
   }
   if (count === undefined) throw badSetting(`The ${method} is taken over intervals. Set a step, such as "10 min".`);
   // A sample stands for the time up to the next.
@@ -136,6 +143,8 @@ function convertAudio(signal: Signal, settings: ResampleSettings): SampleSignal 
   if (method !== undefined && toHz > fromHz) return undefined;
   const total = signal.channels.length * convertedLength(length, fromHz, toHz);
   checkLength(total, "Use a lower rate.");
+  if (settings.output !== "same" && settings.output !== "wav")
+    checkResultSize(total / signal.channels.length, signal, targetOf(signal, settings), settings);
   // As floats, and again in the file.
   requireMemory(8 * total, `Audio of ${counted(total, "sample")}`, "Use a lower rate, or send it in parts.");
   return { ...signal, sampleRateHz: toHz, channels: signal.channels.map((y) => convertRate(y, fromHz, toHz)) };

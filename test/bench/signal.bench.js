@@ -1,5 +1,5 @@
 // The spline and the zero-phase filter beside scipy, alone and through their nodes, and how long they hold the event loop.
-const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
+const { WavWriter, writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { seededRandom } = require("../../dist/src/base/random");
 const { filterWhole } = require("../../dist/src/signal/filter/apply");
 const { resample } = require("../../dist/src/signal/resample/grid");
@@ -12,12 +12,21 @@ const LOW_PASS = { kind: "lowpass", order: 6, frequencyHz: 1000 };
 const RUNS = 7;
 
 const SCIPY = `
-import time
+import io, time
+from scipy.io import wavfile
 def answer(task):
     random = np.random.default_rng(1)
     if task == "spline":
         x, y = np.cumsum(random.random(10**6) + 0.5), random.random(10**6) - 0.5
         work = lambda: interpolate.CubicSpline(x, y, bc_type="natural")(np.linspace(x[0], x[-1], 10**6))
+    elif task == "wav":
+        file = io.BytesIO()
+        wavfile.write(file, ${RATE_HZ}, (32768 * (random.random(10**7) - 0.5)).astype(np.int16))
+        given = file.getvalue()
+        def work():
+            rate, y = wavfile.read(io.BytesIO(given))
+            result = signal.sosfiltfilt(signal.butter(6, 1000, fs=rate, output="sos"), y)
+            wavfile.write(io.BytesIO(), rate, result.astype(np.int16))
     else:
         y = random.random(10**7) - 0.5
         work = lambda: signal.sosfiltfilt(signal.butter(6, 1000, fs=${RATE_HZ}, output="sos"), y)
@@ -43,6 +52,7 @@ async function throughNode(name, type, settings, msg, runs = 3) {
   const delay = await loopDelayMs(async () => (ms = await timeMs(() => node.send(msg), runs)));
   report(`${name}, through the node`, ms, { unit: "ms" });
   report(`${name}, event loop held`, delay, { unit: "ms", atMost: 50 });
+  return ms;
 }
 
 async function liveRate(name, type, settings, jitterMs) {
@@ -57,7 +67,8 @@ async function liveRate(name, type, settings, jitterMs) {
 }
 
 benchmark(async () => {
-  const [splineMs, filterMs] = (await scipy(SCIPY, [{ task: "spline" }, { task: "filter" }])).map(median);
+  const tasks = ["spline", "filter", "wav"].map((task) => ({ task }));
+  const [splineMs, filterMs, wavMs] = (await scipy(SCIPY, tasks)).map(median);
 
   const points = unevenPoints(1e6);
   const ownSplineMs = await timeMs(() => resample(points, { count: 1e6 }), RUNS);
@@ -82,19 +93,28 @@ benchmark(async () => {
     { ...spline, antiAlias: false },
     { payload: writeWav(points.y, RATE_HZ) },
   );
-  await throughNode("filter, WAV of 10⁷", "lab-filter", lowPass, { payload: wav });
+  const ownWavMs = await throughNode("filter, WAV of 10⁷", "lab-filter", lowPass, { payload: wav }, RUNS);
+  reportRatio("zero-phase order 6, 16-bit WAV of 10⁷ samples to WAV", ownWavMs, "scipy", wavMs, 0.7);
+  const longWav = new WavWriter(1, 1e8, RATE_HZ, "s16");
+  longWav.data.fill(wav.subarray(-2e7));
+  const longMs = await throughNode("filter, WAV of 10⁸", "lab-filter", lowPass, { payload: longWav.file });
+  report("the same at ten times the size", longMs / ownWavMs, { unit: "times as long" });
+  await throughNode(
+    "mean of each second, WAV of 10⁷",
+    "lab-resample",
+    { method: "mean", step: "1 s" },
+    { payload: wav },
+  );
+  await throughNode("chart, 10⁶ points as columns", "lab-chart", {}, { payload: points });
   await throughNode("density, WAV of 10⁷", "lab-spectrum", { analysis: "density" }, { payload: wav });
   await throughNode("filter, array of 10⁶", "lab-filter", lowPass, {
     payload: Array.from(points.y),
     sampleRate: RATE_HZ,
   });
-  const csv = Buffer.from(
-    Array.from(points.x, (x, i) => `${Math.round(1000 * x)},${points.y[i].toFixed(4)}\n`).join(""),
-  );
-  await throughNode("CSV of 10⁶ rows to 1,000 points", "lab-resample", { count: 1000 }, { payload: csv }, 1);
   await throughNode("spline, 10⁶ points as {x, y}", "lab-resample", spline, {
     payload: Array.from(points.x, (x, i) => ({ x, y: points.y[i] })),
   });
   await liveRate("live spline", "lab-resample", { rate: 10 }, 60);
+  await liveRate("live mean", "lab-resample", { method: "mean", step: "10 s" }, 60);
   await liveRate("live filter", "lab-filter", { frequency: 1 }, 0);
 });

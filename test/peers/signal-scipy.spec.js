@@ -95,6 +95,62 @@ def answer(payload, method, closed, count):
   });
 });
 
+describe("lab-resample beside pandas", () => {
+  const STEPS = { "7 min": "7min", "10 min": "10min", "1 h": "1H", "6 h": "6H", "1 d": "1D", "3 d": "3D" };
+  /** Each with a change of clocks. In Sydney they go back; in Kathmandu they are only a quarter of an hour off. */
+  const PLACES = [
+    ["Europe/Berlin", "2024-03-31"],
+    ["Europe/Berlin", "2024-10-27"],
+    ["America/New_York", "2024-11-03"],
+    ["Australia/Sydney", "2024-04-07"],
+    ["Australia/Lord_Howe", "2024-10-06"],
+    ["Asia/Kathmandu", "2024-01-01"],
+  ];
+  const PROGRAM = `
+import pandas as pd
+def answer(payload, method, rule, timeZone, **rest):
+    times = pd.to_datetime(np.array(payload["x"], "int64"), unit="ms", utc=True).tz_convert(timeZone)
+    result = pd.Series(payload["y"], times, float).resample(rule).agg(method)
+    return {"x": result.index.asi8 // 10**6, "y": [None if np.isnan(value) else float(value) for value in result]}`;
+
+  for (const method of ["mean", "min", "max", "median", "sum", "count", "last"]) {
+    it(`matches ${method} across changes of clocks, whole and live`, async () => {
+      const inputs = cases(36, ({ between, noise, rising, whole }, index) => {
+        const [step, rule] = Object.entries(STEPS)[index % 6];
+        const [timeZone, day] = PLACES[Math.floor(index / 6)];
+        // On whole minutes, so that readings share times and meet the ends of intervals.
+        const next = () => 60_000 * (between(0, 1) < 0.02 ? whole(300, 1500) : whole(0, 60));
+        const x = rising(200, Date.parse(day) - 60_000 * whole(1500, 4000), next);
+        const y = noise(200).map((value, i) => (i % 17 === 5 ? null : 40 + value));
+        return { payload: { x, y }, method, step, rule, timeZone };
+      });
+      const expected = await scipy(PROGRAM, inputs);
+      const node = await startNode("lab-resample");
+      for (const [index, { payload, ...settings }] of inputs.entries()) {
+        const { x, y } = expected[index];
+        const { payload: result } = await node.one({ payload, ...settings });
+        assert.deepEqual(result.x, x, `case ${index}`);
+        assertClose(result.y, y, 1e-12);
+
+        const sent = [];
+        for (const [i, value] of payload.y.entries())
+          if (value !== null) sent.push(...(await node.send({ payload: value, timestamp: payload.x[i], ...settings })));
+        sent.push(...(await node.send({ command: "flush" })));
+        assert.deepEqual(
+          sent.map((msg) => msg.timestamp),
+          x.filter((_, i) => y[i] !== null),
+          `live case ${index}`,
+        );
+        assertClose(
+          sent.map((msg) => msg.payload),
+          y.filter((value) => value !== null),
+          1e-12,
+        );
+      }
+    });
+  }
+});
+
 describe("lab-filter beside scipy", () => {
   const DESIGN = `
 def design(kind, order, frequency, upperFrequency, sampleRate, quality):
@@ -128,6 +184,55 @@ def design(kind, order, frequency, upperFrequency, sampleRate, quality):
   it("matches sosfiltfilt to 1e-9", function () {
     const program = "def answer(payload, **rest): return signal.sosfiltfilt(design(**rest), payload)";
     return check(this.test, designs(10, 0.003), {}, program, 1e-9);
+  });
+
+  it("matches savgol_filter and its derivatives to 1e-8, and savgol_coeffs for readings", async function () {
+    const inputs = cases(80, ({ whole, pick, noise }) => {
+      const size = 2 * whole(1, 60) + 1;
+      const polynomialDegree = whole(0, Math.min(5, size - 1));
+      const derivative = whole(0, Math.min(3, polynomialDegree));
+      const [sampleRate, extent] = [pick([0.5, 1, 3]), pick(["same", "same", "same-zeros"])];
+      return { payload: noise(whole(size, 900)), size, polynomialDegree, derivative, sampleRate, extent };
+    });
+    const program = `
+def answer(payload, size, polynomialDegree, derivative, sampleRate, extent):
+    mode = "interp" if extent == "same" else "constant"
+    return signal.savgol_filter(payload, size, polynomialDegree, derivative, 1 / sampleRate, mode=mode)`;
+    await check(this.test, inputs, { kind: "savitzky-golay" }, program, 1e-8);
+
+    const [values] = cases(1, ({ noise }) => noise(60));
+    const node = await startNode("lab-filter", { kind: "savitzky-golay", size: 9, polynomialDegree: 3, derivative: 1 });
+    for (const [i, payload] of values.entries()) await node.send({ payload, timestamp: 1.7e12 + 250 * i });
+    const [expected] = await scipy(
+      'def answer(y): return np.convolve(y, signal.savgol_coeffs(9, 3, 1, 0.25, pos=8, use="dot")[::-1], "valid")',
+      [{ y: values }],
+    );
+    const forwards = await node.one({ payload: values, sampleRate: 4, zeroPhase: false });
+    assertClose(
+      node.outputs[0].slice(0, -1).map((msg) => msg.payload),
+      expected,
+      1e-9,
+    );
+    assertClose(forwards.payload.slice(8), expected, 1e-9);
+  });
+
+  it("matches numpy's polyfit in each window of uneven points, to 1e-8", async function () {
+    const inputs = cases(20, ({ between, noise, rising }, index) => ({
+      payload: { x: rising(80, 1.7e12, () => Math.round(between(100, 2000))), y: noise(80) },
+      derivative: index % 3,
+    }));
+    const program = `
+def answer(payload, derivative):
+    x, y = np.array(payload["x"]), np.array(payload["y"])
+    windows = [slice(start, start + 11) for start in np.clip(np.arange(80) - 5, 0, 69)]
+    return [np.polyder(np.polyfit((x[w] - at) / 1000, y[w], 2), derivative)[-1] for at, w in zip(x, windows)]`;
+    const ours = await through("lab-filter", inputs, { kind: "savitzky-golay" });
+    compare(
+      this.test,
+      ours.map((msg) => msg.payload.y),
+      await scipy(program, inputs),
+      1e-8,
+    );
   });
 
   it("matches sosfilt from a steady state to 1e-9", function () {

@@ -1,11 +1,6 @@
 // One value for the readings of an interval.
-
-export const INTERVAL_METHODS = ["mean", "min", "max", "median", "sum", "count", "last"] as const;
-export type IntervalMethod = (typeof INTERVAL_METHODS)[number];
-
-export function isIntervalMethod(method: unknown): method is IntervalMethod {
-  return INTERVAL_METHODS.includes(method as IntervalMethod);
-}
+import { requireMemory } from "../../base/memory";
+import type { IntervalMethod } from "./interval-methods";
 
 /** Hoare's quickselect: rearranges `values` so that none before `rank` is above it, and none after it is below. */
 function select(values: Float64Array, rank: number): number {
@@ -32,6 +27,13 @@ function median(values: Float64Array): number {
   const upper = select(values, values.length >> 1);
   if (values.length % 2 === 1) return upper;
   return (upper + values.subarray(0, values.length >> 1).reduce((a, b) => Math.max(a, b))) / 2;
+}
+
+function doubled(values: Float64Array): Float64Array {
+  requireMemory(2 * values.byteLength, "The median of so long an interval", "Use a shorter step, or the mean.");
+  const larger = new Float64Array(2 * values.length);
+  larger.set(values);
+  return larger;
 }
 
 /** Takes readings in any order. Only a median has to keep them. */
@@ -68,8 +70,7 @@ export class IntervalSummary {
       this.lastY = y;
     }
     if (this.values) {
-      const kept = this.values;
-      if (this.count === kept.length) (this.values = new Float64Array(2 * kept.length)).set(kept);
+      if (this.count === this.values.length) this.values = doubled(this.values);
       this.values[this.count] = y;
     }
     this.count++;

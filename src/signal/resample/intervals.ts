@@ -1,9 +1,10 @@
 // Cuts an axis into intervals [start, end), and gives one value for each, as pandas' `resample` does.
 import { MS_PER_UNIT } from "../../base/duration";
 import { DAY_MS, fromWallTime, toWallTime } from "../../base/time-zone";
-import { ramp, roundingOf, type Series } from "../series";
+import { ramp, risingOrder, roundingOf, type Series } from "../series";
 import { checkStep } from "./grid";
-import { type IntervalMethod, IntervalSummary } from "./interval-summary";
+import type { IntervalMethod } from "./interval-methods";
+import { IntervalSummary } from "./interval-summary";
 
 /** Intervals that follow each other without end, numbered by whole numbers. */
 export interface Intervals {
@@ -40,6 +41,16 @@ export function clockIntervals(stepMs: number, firstMs: number, zone: string, fo
   return { indexOf, startOf };
 }
 
+/** The same intervals along an x whose unit is so many ms. */
+export function inUnitsOf(unitMs: number, inMs: Intervals): Intervals {
+  // Dividing by a million is exact where multiplying by its reciprocal is not.
+  const perMs = Math.round(1 / unitMs);
+  return {
+    indexOf: (x) => inMs.indexOf(unitMs >= 1 ? x * unitMs : x / perMs),
+    startOf: (index) => (unitMs >= 1 ? inMs.startOf(index) / unitMs : inMs.startOf(index) * perMs),
+  };
+}
+
 /** The intervals from the one that holds `first` to the one that holds `last`. */
 export interface IntervalRange {
   intervals: Intervals;
@@ -56,14 +67,6 @@ export function intervalStarts({ intervals, from, count }: IntervalRange): Float
   return ramp(count, 1, from).map((index) => intervals.startOf(index));
 }
 
-/** The order of the points by x. Those that share an x keep theirs. Undefined where they are in order already. */
-function orderOf(x: Float64Array): Uint32Array | undefined {
-  let i = 1;
-  while (i < x.length && x[i] >= x[i - 1]) i++;
-  if (i >= x.length) return undefined;
-  return new Uint32Array(x.length).map((_, row) => row).sort((a, b) => x[a] - x[b] || a - b);
-}
-
 /**
  * A value for each interval of the range, from points in any order. Missing values are left out, and points that share
  * an x each count. A point past the range counts for its last interval.
@@ -74,7 +77,7 @@ export function summarizeIntervals(
   { intervals, from, count }: IntervalRange,
   method: IntervalMethod,
 ): Float64Array {
-  const order = x && orderOf(x);
+  const order = x && risingOrder(x);
   const summary = new IntervalSummary(method);
   const results = new Float64Array(count).fill(summary.result());
   let open = 0;

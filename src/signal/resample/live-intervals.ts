@@ -1,7 +1,8 @@
 // One value for each interval of a stream of readings. It knows only their times: the node watches the real clock.
 import { overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
-import { type IntervalMethod, IntervalSummary } from "./interval-summary";
+import type { IntervalMethod } from "./interval-methods";
+import { IntervalSummary } from "./interval-summary";
 import type { Intervals } from "./intervals";
 import { LATE_TO_RESTART, MAX_FILLED_STEPS } from "./live";
 

@@ -3,7 +3,8 @@ const { PcmDecoder } = require("../../../dist/src/audio/formats/pcm");
 const { readChannels } = require("../../../dist/src/audio/formats/reader");
 const { writeWavChannels } = require("../../../dist/src/audio/formats/wav-writer");
 const { filterWhole } = require("../../../dist/src/signal/filter/apply");
-const { startNode } = require("../../support/flow");
+const { deploy, startNode } = require("../../support/flow");
+const { example } = require("../../support/project");
 const { assertClose, noise, sine } = require("../../support/signals");
 
 const start = (settings) => startNode("lab-filter", settings);
@@ -130,6 +131,16 @@ describe("lab-filter", () => {
     // µ-law has two codes for zero.
     const levels = (chunk) => new PcmDecoder({ sampleType: "ulaw", channelCount: 1 }).process(chunk);
     assertClose(levels((await node.one({ payload: bytes, rawFormat: "mulaw" })).payload), levels(bytes), 0);
+  });
+
+  it("cleans the example's own sample, and serves its chart", async () => {
+    const flow = await deploy(example("ECG clean-up"));
+    const svg = await (await fetch(`${flow.url}/ecg`, { headers: { connection: "close" } })).text();
+    const [[before], [after]] = await Promise.all(["ecg.before", "ecg.after"].map((id) => flow.probe(id).messages()));
+    assertClose([before.peak.frequency], [60], 0.1);
+    assert.ok(after.peak.frequency < 10 && after.peak.amplitude < 0.2, JSON.stringify(after.peak));
+    assert.match(svg, /Made-up ECG \(mV\)/);
+    assert.deepEqual(flow.log, []);
   });
 
   it("says what is wrong", async () => {

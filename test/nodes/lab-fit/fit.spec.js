@@ -59,7 +59,8 @@ describe("lab-fit", () => {
   it("finds the time constant in the example", async () => {
     const flow = await deploy(example("A sensor's time constant"));
     flow.probe("tau.go").node.receive({});
-    const [{ payload }] = await flow.probe("tau.fit").messages();
+    const [{ payload, extrapolation, readAs }] = await flow.probe("tau.fit").messages();
+    assert.deepEqual([extrapolation.at(-1).x, readAs.yColumns], [90, ["Temperature (°C)"]]);
     assertClose([payload.tauSeconds], [12], 3 * payload.errors.tau);
     assertClose([payload.b], [78], 3 * payload.errors.b);
   });

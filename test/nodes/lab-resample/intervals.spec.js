@@ -25,6 +25,13 @@ describe("lab-resample by intervals", () => {
     );
   });
 
+  it("ends the days of Unix seconds at the zone's midnight", async () => {
+    const node = await start({ method: "count", step: "1 d", timeZone: "Europe/Berlin" });
+    const seconds = (text) => Date.parse(text) / 1000;
+    const x = ["2024-03-31T00:00+01:00", "2024-03-31T23:59+02:00", "2024-04-01T00:00+02:00"].map(seconds);
+    assert.deepEqual((await node.one({ payload: { x, y: [5, 3, 4] } })).payload, { x: [x[0], x[2]], y: [2, 1] });
+  });
+
   it("gives a count no unit", async () => {
     const node = await start({ method: "count", step: "1 h", yColumn: "*" });
     const { payload, unit } = await node.one({ payload: LOG, unit: "kg" });

@@ -1,11 +1,27 @@
 const assert = require("node:assert/strict");
+const { PNG } = require("pngjs");
 const { writeWav } = require("../../../dist/src/audio/formats/wav-writer");
-const { startNode } = require("../../support/flow");
+const { deploy, startNode } = require("../../support/flow");
+const { example } = require("../../support/project");
 const { assertClose, sine } = require("../../support/signals");
 
 const start = (settings) => startNode("lab-spectrum", settings);
 
 describe("lab-spectrum", () => {
+  it("serves the example's picture of a made-up sweep", async () => {
+    const flow = await deploy(example("Daily spectrogram picture"));
+    const response = await fetch(`${flow.url}/spectrogram`, { headers: { connection: "close" } });
+    assert.equal(PNG.sync.read(Buffer.from(await response.arrayBuffer())).height, 513);
+  });
+
+  it("says how it read a table, and refuses several columns", async () => {
+    const node = await startNode("lab-spectrum");
+    const payload = "Time (s),A,B\n0,1,5\n1,0,3\n2,-1,4\n3,0,9\n4,1,2\n5,0,2";
+    assert.deepEqual((await node.one({ payload })).readAs.leftOut, ["B"]);
+    await node.statusShows(/Hz: A by Time/);
+    await node.refuses({ payload, yColumn: "*" }, "LAB_BAD_SETTING", /one column/);
+  });
+
   it("gives points in Hz and the peak, from audio, samples and points with a hole", async () => {
     const node = await start();
     const samples = sine(50.3, 1000, 500, 0.5);

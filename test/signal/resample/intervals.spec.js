@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { INTERVAL_METHODS } = require("../../../dist/src/signal/resample/interval-summary");
+const { INTERVAL_METHODS } = require("../../../dist/src/signal/resample/interval-methods");
 const { LiveIntervals } = require("../../../dist/src/signal/resample/live-intervals");
 const intervals = require("../../../dist/src/signal/resample/intervals");
 
