@@ -14,15 +14,19 @@ function mayUse(wanted: ProgrammerName, { programmer, part, firmware }: Typed): 
 const erases = ({ operation }: Typed): boolean => operation === "write" || operation === "erase";
 const erasesOverUpdi = (settings: Typed): boolean => erases(settings) && mayUse("updi", settings);
 
+/** A write may get a firmware's name as its payload, which implies the part. */
+const needsPart = ({ operation }: Typed): boolean => operation === "erase" || operation === "write-eeprom";
+
 export default describeNode({
   type: "lab-avr-flash",
   title: "Arduino, AVR flash",
   group: "device",
   outputs: ["result"],
   settings: {
-    port: config("lab-serial-port", { label: "Port", required: true }),
+    port: config("lab-serial-port", { label: "Port", icon: "usb", required: true }),
     operation: choice({
       label: "Operation",
+      icon: "wrench",
       options: {
         write: "Write and verify flash",
         identify: "Identify the chip",
@@ -36,23 +40,28 @@ export default describeNode({
     }),
     firmware: choice({
       label: "Firmware",
+      icon: "file-code-o",
       options: Object.fromEntries(Object.entries(FIRMWARES).map(([name, { title }]) => [name, title])),
       placeholder: "The HEX file in msg.payload",
       when: ({ operation }) => operation === "write",
     }),
     part: choice({
       label: "Part",
+      icon: "microchip",
       options: partOptions(),
       placeholder: "The firmware's, or any for reading",
+      required: needsPart,
       hint: "Any other chip is refused. An Uno or Nano has an ATmega328P.",
     }),
     programmer: choice({
       label: "Programmer",
+      icon: "plug",
       options: { updi: "Serial UPDI", arduino: "Arduino bootloader" },
       placeholder: "The part's own, or else UPDI",
     }),
     board: choice({
       label: "Board",
+      icon: "th-large",
       options: { uno: "Uno", nano: "Nano", "nano-old": "Nano with the old bootloader" },
       placeholder: "Any Uno or Nano",
       hint: "Uno allows 1,536 bytes more, which would overwrite the boot section of a Nano.",
@@ -62,6 +71,7 @@ export default describeNode({
     }),
     baudRate: number({
       label: "Speed",
+      icon: "tachometer",
       unit: "baud",
       placeholder: "automatic",
       min: 1200,
@@ -73,6 +83,7 @@ export default describeNode({
     }),
     eraseLocked: flag({
       label: "Erase a locked chip",
+      icon: "unlock",
       default: false,
       fixed: true,
       advanced: true,
@@ -81,6 +92,7 @@ export default describeNode({
     }),
     overwriteBootloader: flag({
       label: "Overwrite a bootloader",
+      icon: "exclamation-triangle",
       default: false,
       fixed: true,
       advanced: true,

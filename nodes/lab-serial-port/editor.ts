@@ -5,11 +5,14 @@ import type spec from "./spec";
 
 type PortForm = Form<typeof spec.settings>;
 
-function entry(form: PortForm, { path, detail }: PortChoice): JQuery {
+function entry(form: PortForm, { path, detail, usbId }: PortChoice): JQuery {
   const button = $('<button type="button" class="red-ui-button red-ui-button-small">')
     .css({ height: "auto", maxWidth: "100%", whiteSpace: "normal", textAlign: "left" })
     .text(path)
-    .on("click", () => form.set("path", path));
+    .on("click", () => {
+      form.set("path", path);
+      form.set("usbId", usbId ?? "");
+    });
   return $("<li>").css({ marginTop: 6 }).append(button, $('<span class="labkit-unit">').text(detail));
 }
 
@@ -34,6 +37,8 @@ export default {
       form.find(".lab-serial-simulated").hidden = !simulate;
       form.find(".lab-serial-picker").hidden = simulate;
     });
+    // A path that is typed means another adapter than the one that was clicked.
+    $(form.find('[data-setting="path"]')).on("input", () => form.set("usbId", ""));
     form.find(".lab-serial-search").addEventListener("click", () => void search(form));
     void search(form);
   },

@@ -1,8 +1,9 @@
 // Calibrating in Chromium, on a Node-RED with its default settings.
 const assert = require("node:assert/strict");
+const fs = require("node:fs");
 const { afterTest } = require("../support/cleanup");
 const { example } = require("../support/project");
-const { launchBrowser, openEditor, openForm, saveForm, screenshot } = require("./support/browser");
+const { launchBrowser, openEditor, openForm, saveForm, screenshot, settingOf } = require("./support/browser");
 const { startNodeRed } = require("./support/node-red-process");
 const { plugDevice } = require("./support/pty");
 
@@ -10,10 +11,11 @@ describe("the sensor's forms in Chromium", () => {
   it("picks a port, calibrates on a live reading, and has the calibration after a restart", async () => {
     const device = await plugDevice();
     let counts = 20_000;
-    const timer = setInterval(() => device.write(`HX711 reading: ${counts}\r\n`), 25);
+    let line = () => `HX711 reading: ${counts}`;
+    const timer = setInterval(() => device.write(`${line()}\r\n`), 25);
     afterTest(() => clearInterval(timer));
     const flows = [
-      ...example("Kitchen scale", { "kitchen.sensor": { port: "port" } }),
+      ...example("Kitchen scale", { "kitchen.sensor": { port: "port", decimals: "" } }),
       { id: "port", type: "lab-serial-port", path: device.path },
     ];
     const browser = await launchBrowser();
@@ -45,17 +47,48 @@ describe("the sensor's forms in Chromium", () => {
     counts = 60_000;
     const again = await start(nodeRed.userDir);
     await shows(again.form, "100 g, stable");
+
+    const downloading = again.page.waitForEvent("download");
+    await again.form.getByRole("button", { name: "Export" }).click();
+    const buffer = fs.readFileSync(await (await downloading).path());
+    again.page.once("dialog", (dialog) => dialog.accept());
+    await again.form.getByRole("button", { name: "Clear" }).click();
+    await shows(again.form, "139.7 g (nominal)");
+    const choose = (content) =>
+      again.form
+        .locator(".lab-hx-file")
+        .setInputFiles({ name: "a.json", mimeType: "application/json", buffer: content });
+    await choose(Buffer.from("[]"));
+    await shows(again.form, "Expected one exported calibration");
+    await choose(buffer);
+    await shows(again.form, /^100 g/);
+
+    line = () => `<b>links</b>: ${counts} rechts: 77 Temp: 21.5 C`;
+    await again.form.getByRole("button", { name: "77", exact: true }).first().hover();
+    await again.form.getByRole("button", { name: "77", exact: true }).first().click();
+    assert.equal(await settingOf(again.form, "field"), "rechts");
+    await shows(again.form, "<b>links</b>");
+    await screenshot(again.page.locator(".red-ui-tray"), "hx710-lines");
     await saveForm(again.page);
 
     const portForm = await openForm(again.page, "port");
     await shows(portForm, /No port was found|Ports on/);
-    const result = [{ path: "/dev/serial/by-id/usb-1a86_USB_Serial-if00-port0", detail: "<b>maker</b>" }];
+    const result = [
+      {
+        path: "/dev/serial/by-id/usb-1a86_USB_Serial-if00-port0",
+        detail: "<b>maker</b>",
+        usbId: "1a86:7523:socket 1-1:00",
+      },
+    ];
     await again.page.route("**/lab-serial-port/list", (route) => route.fulfill({ json: { result } }));
     await portForm.getByRole("button", { name: "Search again" }).click();
     await portForm.getByRole("button", { name: result[0].path }).click();
     await shows(portForm, "<b>maker</b>");
     assert.equal(await portForm.getByLabel("Port", { exact: true }).inputValue(), result[0].path);
+    assert.equal(await settingOf(portForm, "usbId"), result[0].usbId);
     await screenshot(again.page.locator(".red-ui-tray"), "serial-port-picker");
+    await portForm.getByLabel("Port", { exact: true }).fill("COM3");
+    assert.equal(await settingOf(portForm, "usbId"), "");
     await portForm.getByLabel("Simulate").check();
     await shows(portForm, "Readings from this port are made up");
     await screenshot(again.page.locator(".red-ui-tray"), "serial-port-simulated");

@@ -2,6 +2,8 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
+const { setTimeout } = require("node:timers/promises");
+const { SerialPort } = require("serialport");
 const serialPort = require("../../dist/nodes/lab-serial-port/node").default;
 const { greetingLine, reportLine } = require("../../dist/src/device/hx71x/protocol");
 const { closePort, openPort } = require("../../dist/src/device/serial/port");
@@ -179,6 +181,47 @@ describe("lab-hx710 on a serial port", () => {
     await flow.redeploy([]);
     await assertFree(device);
     assert.deepEqual(flow.log, []);
+  });
+
+  it("keeps an unchanged port open through any deploy", async () => {
+    const { device, flow, node } = await start();
+    const opened = [];
+    const { open } = SerialPort.binding;
+    SerialPort.binding.open = (options) => (opened.push(options), open.call(SerialPort.binding, options));
+    afterTest(() => (SerialPort.binding.open = open));
+    await device.write("\n");
+    for (const [at, type] of ["nodes", "flows", "full"].entries()) {
+      await flow.redeploy([reader({ average: at + 2 }), portNode(device)], type);
+      await connections(node, at + 2);
+      await device.write(`${at + 10}\n`);
+      assert.equal((await node.messages(at + 1)).at(-1).payload, at + 10);
+    }
+    assert.deepEqual(opened, []);
+
+    await flow.redeploy([reader({ port: "other" }), portNode(device), portNode(device, { id: "other" })]);
+    await connections(node, 5);
+    assert.deepEqual([opened.length, flow.log], [1, []]);
+  });
+
+  it("clears HUPCL where the board must not be restarted, though an earlier program set it", async () => {
+    const { device, flow, node } = await start();
+    assert.match(await run("stty", ["-F", device.path, "-a"]), / hupcl/);
+    await flow.redeploy([reader(), portNode(device, { resetBoard: false })]);
+    await connections(node, 2);
+    assert.match(await run("stty", ["-F", device.path, "-a"]), /-hupcl/);
+  });
+
+  it("finds the baud rate without reopening the port", async () => {
+    const { device, node } = await start({ port: { baudRate: 115200, findBaudRate: true } });
+    // A pty passes bytes at any rate, so the device looks up the one that is set.
+    while (node.outputs[0].length === 0) {
+      const isRight = Number(await run("stty", ["-F", device.path, "speed"])) === 57600;
+      await device.write(isRight ? "35.10\r\n" : Buffer.from("\xf8\x80\0\xfe", "latin1"));
+      await setTimeout(50);
+    }
+    assert.equal(node.outputs[0][0].payload, 35.1);
+    assert.match(eventsOf(node, "connected").at(-1).message, /at 57600 baud/);
+    assert.deepEqual(node.flow.log, []);
   });
 
   it("lends the port to one borrower at a time, and reads on afterwards", async () => {

@@ -15,6 +15,26 @@ function glitchyStream({ seed, length, signal, noise = 40, share = 0.05 }) {
   });
 }
 
+/**
+ * `{timeMs, counts, airC}` of a cell under 2,000,000 counts that gains 2,000 a °C. The air has a daily swing and weather,
+ * and the thermometer steps of 1/16 °C. The lag is integrated by Euler's method, which the node does not use.
+ */
+function thermalCell({ seed, lagMinutes, days, everyMinutes }) {
+  const random = seededRandom(seed);
+  const phases = [random(), random(), random()].map((share) => 2 * Math.PI * share);
+  const wave = (minutes, hours, at) => Math.sin((2 * Math.PI * minutes) / (60 * hours) + phases[at]);
+  const airAt = (minutes) => 18 + 6 * wave(minutes, 24, 0) + 3 * wave(minutes, 89, 1) + 1.5 * wave(minutes, 3.7, 2);
+  let cellC = airAt(0) - 1;
+  const startC = cellC;
+  return Array.from({ length: (days * 1440) / everyMinutes }, (_, at) => {
+    const minutes = at * everyMinutes;
+    const counts = Math.round(2e6 + 2000 * (cellC - startC) + 100 * gaussian(random));
+    for (let step = 0; step < everyMinutes; step += 0.25)
+      cellC += (0.25 * (airAt(minutes + step) - cellC)) / lagMinutes;
+    return { timeMs: 1.7e12 + 60_000 * minutes, counts, airC: Math.round(16 * airAt(minutes)) / 16 };
+  });
+}
+
 /** The payloads of a probe's events, or of those with one name. */
 function eventsOf(node, name) {
   return node.outputs[1].map(({ payload }) => payload).filter(({ event }) => !name || event === name);
@@ -55,4 +75,4 @@ async function calibrated(settings, load = "500 g") {
   return node;
 }
 
-module.exports = { calibrated, eventsOf, fakeDevice, glitchyStream, hold, startSensor, values };
+module.exports = { calibrated, eventsOf, fakeDevice, glitchyStream, hold, startSensor, thermalCell, values };

@@ -57,7 +57,7 @@ const LINES_TO_FORGET_FIRMWARE = 5;
 
 /** ESPHome sends "nan" for as long as the chip does not answer. */
 const NANS_TO_GIVE_UP = 3;
-const KEPT_LINES = 6;
+const KEPT_LINES = 4;
 /** Far beyond any load, and small enough that no sum or square of readings overflows. */
 const MAX_VALUE = 1e15;
 /** The colours of a console. */

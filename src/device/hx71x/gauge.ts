@@ -107,7 +107,7 @@ export class Gauge {
     const stable = this.stability.isStable(this.bandCounts(), this.averaged);
     const temperatureC = this.followTemperature(filtered, timestamp);
     const raw = this.averaged - this.thermalError;
-    if (stable) this.followZero(raw);
+    this.followZero(raw, stable);
     const { unit = "counts", basis } = this.scale;
     const isCompensated = this.compensation && temperatureC !== undefined;
     const value = this.valueOf(raw);
@@ -144,19 +144,16 @@ export class Gauge {
     return celsius;
   }
 
-  private followZero(raw: number): void {
+  private followZero(raw: number, stable: boolean): void {
     const { zeroTracking: limit } = this.settings;
     if (limit === undefined) return;
     const slope = this.slope();
     const before = slope * (this.state.zeroDrift ?? 0);
-    const offset = trackZero(
-      before,
-      this.scale.convert(raw),
-      limit,
-      NOISE_SIGMAS * Math.abs(slope) * this.stability.sigma,
-    );
+    const [value, previous] = [raw, this.latest?.raw ?? NaN].map(this.scale.convert);
+    const noise = NOISE_SIGMAS * Math.abs(slope) * this.restNoise;
+    const offset = trackZero(before, { value, previous, noise, isStable: stable && this.noise.isKnown }, limit);
     this.state.zeroDrift = offset / slope;
-    if (offset !== 0 || Math.abs(before) < limit / 2) return;
+    if (offset !== 0 || before === 0) return;
     const amount = `${formatNumber(before)} ${this.scale.unit ?? "counts"}`;
     const message = `The reading has crept past the limit of zero tracking, so ${amount} counts as load again. Tare if it is drift.`;
     this.onEvent({ event: "zero-limit", message, offset: before });

@@ -237,6 +237,8 @@ export class Instrument {
       const cure = "Send each cell's lines with its topic, or leave the cells blank.";
       return void this.listener.onError(badInput(`This reading is from none of the cells. ${cure}`));
     }
+    // The spike filter sees only sums, so a cell's own sign of a dead line is left out here.
+    if (sample.isSuspect && Math.abs(platform.latest[sample.cell]) > ZERO_REACH) return undefined;
     const counts = platform.add(sample.cell, sample.counts, this.calibration.gains);
     if (counts !== undefined) return { ...sample, counts, isSuspect: false, cells: platform.latest };
     const missing = this.fault ? [] : platform.missing;

@@ -70,11 +70,16 @@ export class PortReader implements LinkReader {
     const deadline = performance.now() + SETTLE_TIMEOUT_MS;
     const { instrument } = this;
     const isSettled = (): boolean => (anyWillDo ? instrument.latest !== undefined : instrument.isSettled);
-    while (!isSettled() && !instrument.scale.problem && performance.now() < deadline) {
+    while (!isSettled() && !this.isHopeless && performance.now() < deadline) {
       await sleep(SETTLE_POLL_MS);
       signal.throwIfAborted();
     }
     if (this.link.state.problem) throw this.link.state.problem;
+  }
+
+  /** Whether waiting would change nothing. */
+  private get isHopeless(): boolean {
+    return this.link.state.name === "disconnected" || this.instrument.scale.problem !== undefined;
   }
 
   private allowModeRequests(): void {

@@ -32,9 +32,8 @@ const LEAST_EARLY_GLITCH = 1023;
 class StepSize {
   last: number | undefined;
   usual = 0;
-  /** The two newest steps, with their signs. */
-  newest = 0;
-  previous = 0;
+  /** The newest steps, with their signs. */
+  readonly recent = new RingBuffer(LEAST_STEPS);
   private count = 0;
   private smallest = Infinity;
   private readonly first = new RingBuffer(LEAST_STEPS);
@@ -47,9 +46,8 @@ class StepSize {
     const { last } = this;
     this.last = value;
     if (last === undefined) return;
-    this.previous = this.newest;
-    this.newest = value - last;
-    const step = Math.abs(this.newest);
+    this.recent.push(value - last);
+    const step = Math.abs(value - last);
     if (step > 0 && step < this.smallest) this.smallest = step;
     if (++this.count <= LEAST_STEPS) {
       this.first.push(step);
@@ -143,11 +141,11 @@ export class SpikeFilter<Sample extends SpikeSample> {
 
   /** Whether a sample lies beyond both neighbours by more than noise, and by more than the top of a real peak would. */
   private standsOut({ counts, resolution = 1 }: Sample, witness: number): boolean {
-    const { last = witness, usual, newest, previous } = this.steps;
+    const { last = witness, usual, recent } = this.steps;
     const beyond = Math.max(counts - Math.max(last, witness), Math.min(last, witness) - counts);
     if (beyond <= this.steps.tolerance(resolution)) return false;
     const direction = Math.sign(counts - last);
-    return [witness - last, newest, previous].every((step) => {
+    return [witness - last, ...Array.from({ length: recent.length }, (_, age) => recent.at(age))].every((step) => {
       const movement = Math.abs(step) - 2 * usual;
       return beyond > movement * (Math.sign(step) === direction ? PEAK_RATIO.along : PEAK_RATIO.against);
     });

@@ -77,10 +77,11 @@ export class RestNoise {
     return this.roughness > 0 ? Math.min(MAX_WANDER, Math.max(1, this.variance / this.roughness)) : 1;
   }
 
-  learn(recent: RingBuffer, floorVariance: number): void {
+  learn(recent: RingBuffer, resolution: number | undefined): void {
     const { scatter, least, most, trend } = windowOf(recent, BLOCK);
-    // Many sketches print 0 for anything near it, which says nothing of the noise.
-    if (least === 0 && most === 0) return;
+    // Many sketches print 0 for anything near it, and a converter's counts never stand still. Neither tells the noise.
+    if (least === most && (most === 0 || resolution === undefined)) return;
+    const floorVariance = ((resolution ?? 1) / 2) ** 2;
     const [variance, roughness] = [Math.max(scatter, floorVariance), Math.max(roughnessOf(recent), floorVariance)];
     const isSloped = Math.abs(trend) > SLOPED_SIGMAS * Math.sqrt(variance);
     if (isSloped || variance > SMOOTH * roughness || variance > MAX_NOISE ** 2) return;
@@ -131,7 +132,7 @@ export class Stability {
     this.recent.push(counts);
     this.times.push(timestamp);
     this.resolution = resolution;
-    if (++this.pushes % BLOCK === 0) this.noise.learn(this.recent, ((resolution ?? 1) / 2) ** 2);
+    if (++this.pushes % BLOCK === 0) this.noise.learn(this.recent, resolution);
   }
 
   /** @param shown what an average has made of the stream. It must have caught up. */

@@ -107,7 +107,10 @@ function fitAtLag(bins: SpellBin[], lagMs: number): { residual: number; coeffici
   const columns = [bins.map(() => 1), followed, decay, ...creep].map((column) => Float64Array.from(column));
   const left = Float64Array.from(bins, ({ counts }) => counts - first.counts);
   const [, coefficient, start] = new LeastSquares(columns).solve(left);
-  const cellC = followed.map((celsius, at) => celsius + (coefficient ? start / coefficient : 0) * decay[at]);
+  // The cell starts no further from the air than the air itself moves. More would pass a change of load off as that.
+  const reachC = rangeOf(bins);
+  const startC = Math.max(-reachC, Math.min(reachC, coefficient ? start / coefficient : 0));
+  const cellC = followed.map((celsius, at) => celsius + startC * decay[at]);
   return { residual: deviationOf(left), coefficient, cellC };
 }
 

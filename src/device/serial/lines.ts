@@ -12,7 +12,7 @@ const GARBLED_SHARE = 0.25;
 /** Noise holds a clean line of this length too seldom to matter. */
 const CONVINCING_LENGTH = 4;
 /** Fewer strange characters are damage to a line; this many are noise before it. */
-const BURST_CHARACTERS = 8;
+const BURST_CHARACTERS = 4;
 
 export function isDamaged(line: string): boolean {
   return line.search(NOT_TEXT) >= 0;
@@ -48,10 +48,11 @@ export class LineSplitter {
   /** @param afterPause whether the line was idle before this piece. */
   push(chunk: Uint8Array | string, afterPause = false): string[] {
     // Noise may end in the first byte of a UTF-8 sequence, which would otherwise damage the line after it.
-    if (this.strange >= BURST_CHARACTERS) this.unfinished += this.decoder.end();
-    const piece = this.decoder.write(chunk);
+    const isInNoise = this.strange >= BURST_CHARACTERS;
+    const written = this.decoder.write(chunk);
+    const piece = isInNoise || countStrange(written) >= BURST_CHARACTERS ? written + this.decoder.end() : written;
     const strange = countStrange(piece);
-    if (this.strange >= BURST_CHARACTERS && this.startsAfterNoise(piece, afterPause)) {
+    if (isInNoise && this.startsAfterNoise(piece, afterPause)) {
       this.unfinished = "";
       this.started = true;
     }
@@ -67,7 +68,8 @@ export class LineSplitter {
   /** A boot message at another baud rate has no line end, so the sketch's first line would be joined to it. */
   private startsAfterNoise(piece: string, afterPause: boolean): boolean {
     if (countStrange(this.unfinished) < BURST_CHARACTERS) return false;
-    const isWholeLine = /^[\t\x20-\x7E]{3,}[\r\n]/.test(piece) && isDamaged(this.unfinished.slice(-1));
+    // Where the noise ends like a number, the piece may be the rest of that number.
+    const isWholeLine = /^[\t\x20-\x7E]{3,}[\r\n]/.test(piece) && !/[\d.-]$/.test(this.unfinished);
     return isWholeLine || (afterPause && !isDamaged(piece));
   }
 

@@ -14,8 +14,6 @@ export interface SpiOptions {
   path: string;
   speedHz: number;
   mode: 0 | 1 | 2 | 3;
-  /** The library that holds `ioctl`. By default, the process's own. */
-  library?: string;
 }
 
 /** The requests, and `struct spi_ioc_transfer`, of linux/spi/spidev.h. They are the same for 32 and 64 bits. */
@@ -53,9 +51,9 @@ async function loadKoffi(): Promise<typeof Koffi> {
   }
 }
 
-export async function openSpi({ path, speedHz, mode, library }: SpiOptions): Promise<SpiBus> {
+export async function openSpi({ path, speedHz, mode }: SpiOptions): Promise<SpiBus> {
   const koffi = await loadKoffi();
-  const ioctl = koffi.load(library ?? null).func("int ioctl(int fd, unsigned long request, void *argument)");
+  const ioctl = koffi.load(null).func("int ioctl(int fd, unsigned long request, void *argument)");
   const file = await fs.open(path, "r+").catch((error: unknown) => Promise.reject(explainOpenError(error, path)));
   const control = (request: number, argument: Buffer): void => {
     if ((ioctl(file.fd, request, argument) as number) >= 0) return;

@@ -70,7 +70,7 @@ describe("lines of users' sketches", () => {
     ],
     "follows a sketch that changes its form": [
       ["1", "2", "3", "raw: 4", "raw: 5", "raw: 6"],
-      [1, 2, 3, "text", "text", 4, 5, 6],
+      [1, 2, 3, "text", 4, 5, 6],
     ],
     "reports a missing sensor": [["HX711 not found."], ["no-sensor"]],
     "counts damage and Arduino's non-numbers as corrupt": [

@@ -61,6 +61,18 @@ describe("spike rejection", () => {
   it("passes a fast ramp", () => assert.deepEqual(after(6000, 9000, 20_000, 20_001), [6000, 9000, 20_000, 20_001]));
   it("passes a real step to a value like a glitch's", () => assert.deepEqual(after(0, 0, 0, 0), [0, 0, 0, 0]));
   it("passes a real step into the noise around zero", () => assert.deepEqual(after(0, 1, -1, 3, 0), [0, 1, -1, 3, 0]));
+  it("keeps a small trough in a signal that has just been moving", () => {
+    const burn = [90_000, 134_100, 131_200, 129_000, 128_700, 128_300, 123_900, 127_800, 136_000, 136_001];
+    assert.deepEqual(after(...burn), burn);
+  });
+  it("removes a glitch from a steady rise", () =>
+    assert.deepEqual(after(6000, 7000, -90_000, 9000, 9001), [6000, 7000, 9000, 9001]));
+  it("removes nothing from noise, even where it is printed to a coarse last digit", () => {
+    for (const noise of [0.2, 0.5, 40]) {
+      const stream = glitchyStream({ seed: 2, length: 10_000, signal: () => 2500, noise, share: 0 });
+      assert.equal(filtered(stream.map(({ counts }) => ({ counts: counts / 10, resolution: 0.1 }))).length, 10_000);
+    }
+  });
   it("does not start on a glitch", () => assert.equal(filtered([65535, ...QUIET])[0].counts, 5000));
 
   it("never reorders, and holds no sample for more than three", () => {
@@ -88,6 +100,16 @@ describe("the moving average", () => {
   });
 });
 
+describe("the moving median", () => {
+  it("is the middle of the last samples", () => {
+    const median = new MovingMedian(3);
+    assert.deepEqual(
+      [5, 90, 1, 7, 7, -3].map((value) => median.push(value)),
+      [5, 5, 5, 7, 7, 7],
+    );
+  });
+});
+
 describe("stability", () => {
   function stableShare(signal) {
     const stability = new Stability(10);
@@ -101,6 +123,16 @@ describe("stability", () => {
       stableShare((at) => 500 * at),
       0,
     ));
+
+  for (const period of [3.3, 10, 60]) {
+    it(`never takes a swing with a period of ${period} readings for noise`, () => {
+      const swing = (at) => (at < 30 ? 0 : 5000 * Math.cos((2 * Math.PI * at) / period));
+      assert.ok(stableShare(swing) <= 21 / 2000);
+    });
+  }
+
+  it("learns the noise after a start in motion", () =>
+    assert.ok(stableShare((at) => (at < 100 ? 9000 * Math.sin(2 * at) : 0)) > 0.9));
 
   it("gives the level since the last change of load", () => {
     const stability = new Stability(10);

@@ -6,6 +6,8 @@ const { setImmediate } = require("node:timers/promises");
 const fc = require("fast-check");
 const { reportLine } = require("../../../dist/src/device/hx71x/protocol");
 const { isDamaged, LineSplitter } = require("../../../dist/src/device/serial/lines");
+const { BaudSearch } = require("../../../dist/src/device/serial/baud");
+const { locatePort, usbIdOf } = require("../../../dist/src/device/serial/identity");
 const { SerialLink } = require("../../../dist/src/device/serial/link");
 const { scanDevices } = require("../../../dist/src/device/serial/list");
 const { explainPortError, openPort } = require("../../../dist/src/device/serial/port");
@@ -66,6 +68,65 @@ describe("the line splitter", () => {
       const splitter = new LineSplitter();
       splitter.push(heardAt(text, sent, heard));
       assert.equal(splitter.garbled, sent !== heard);
+    });
+  }
+});
+
+describe("the search for a baud rate", () => {
+  for (const sent of [9600, 19200, 38400, 57600, 74880, 115200, 230400]) {
+    it(`finds ${sent} baud, and believes no line before it has`, () => {
+      const search = new BaudSearch(115200);
+      let splitter = new LineSplitter();
+      const believed = [];
+      for (let at = 0; at < 300 && believed.length < 5; at++) {
+        const bytes = heardAt(`Weight: ${350 + (at % 7)}.5 g\r\n`, sent, search.rate);
+        believed.push(...splitter.push(bytes, true).filter((line) => !isDamaged(line)));
+        if (splitter.heard === "line") search.hearLine();
+        if (splitter.heard !== "noise" || !search.hearNoise(100 * at)) continue;
+        search.next();
+        splitter = new LineSplitter();
+      }
+      assert.equal(search.rate, sent);
+      assert.match(believed.join("|"), /^(Weight: 35\d\.5 g\|?){5}$/);
+    });
+  }
+});
+
+describe("a USB adapter's identity", () => {
+  /** A /dev and a /sys as Linux lays them out for `{tty: [socket, serial]}`. */
+  function system(adapters) {
+    const root = tempDir();
+    for (const [tty, [socket, serial]] of Object.entries(adapters)) {
+      const device = `sys/devices/usb1/${socket}`;
+      const files = {
+        idVendor: "1a86\n",
+        idProduct: "7523\n",
+        ...(serial && { serial }),
+        [`${socket}:1.0/bInterfaceNumber`]: "00\n",
+        [`${socket}:1.0/${tty}/uevent`]: "",
+      };
+      writeTree(files, path.join(root, device));
+      writeTree({ [`dev/${tty}`]: "", [`sys/class/tty/${tty}/uevent`]: "" }, root);
+      fs.symlinkSync(path.join(root, device, `${socket}:1.0/${tty}`), path.join(root, `sys/class/tty/${tty}/device`));
+    }
+    return { dev: path.join(root, "dev"), sys: path.join(root, "sys") };
+  }
+
+  const CASES = {
+    "finds it under another name, in another socket": [["1-1", "A5"], { ttyUSB1: ["1-2", "A5"] }, "ttyUSB1"],
+    "finds it where two have swapped names": [
+      ["1-1", "A5"],
+      { ttyUSB0: ["1-2", "B7"], ttyUSB1: ["1-1", "A5"] },
+      "ttyUSB1",
+    ],
+    "finds one with no serial number by its socket": [["1-1"], { ttyUSB1: ["1-2"], ttyUSB2: ["1-1"] }, "ttyUSB2"],
+    "takes no other of the same make for it": [["1-1", "0001"], { ttyUSB1: ["1-2", "0001"] }, "ttyUSB0"],
+  };
+  for (const [name, [first, later, expected]] of Object.entries(CASES)) {
+    it(name, async () => {
+      const [before, after] = [system({ ttyUSB0: first }), system(later)];
+      const usbId = await usbIdOf(path.join(before.dev, "ttyUSB0"), before);
+      assert.equal(await locatePort(path.join(after.dev, "ttyUSB0"), usbId, after), path.join(after.dev, expected));
     });
   }
 });
@@ -146,6 +207,24 @@ describe("the serial link", () => {
     await pass(100);
     device.say("34\n13\n");
     assert.deepEqual(lines, ["11", "13"]);
+  });
+
+  for (const length of [10, 50, 300]) {
+    it(`loses no line after ${length} bytes of boot noise`, async () => {
+      const { device, states, lines } = await start();
+      device.say(Buffer.from(Array.from({ length }, (_, at) => 0x80 + ((37 * at) % 128))));
+      for (const line of ["35.10", "35.11", "35.12"]) device.say(`${line}\r\n`);
+      assert.deepEqual([lines, states.at(-1)], [["35.10", "35.11", "35.12"], "connected"]);
+    });
+  }
+
+  it("takes no line that noise has cut into", async () => {
+    const { device, lines } = await start();
+    for (const piece of ["\n35.10\n", Buffer.from("3\xff", "latin1"), ".11\n", "35.12\n"]) device.say(piece);
+    assert.deepEqual(
+      lines.filter((line) => !isDamaged(line)),
+      ["35.10", "35.12"],
+    );
   });
 
   for (const reopenWhenSilent of [false, true]) {

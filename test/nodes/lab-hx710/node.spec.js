@@ -16,10 +16,10 @@ const FIXTURE = fs.readFileSync(path.join(__dirname, "fixtures/calibration-1.jso
 
 const near = (actual, expected) => assertClose([actual], [expected], 1e-6 * Math.abs(expected) + 1e-9);
 
-async function withStored(content) {
+async function withStored(content, settings) {
   const id = randomUUID();
   const folder = writeTree({ [`${id}.json`]: content }, path.join((await nodeRed()).userDir, "labkit/calibration"));
-  return { node: await start({ id }), file: path.join(folder, `${id}.json`) };
+  return { node: await start({ id, ...settings }), file: path.join(folder, `${id}.json`) };
 }
 
 describe("lab-hx710 with lines as messages", () => {
@@ -226,6 +226,38 @@ describe("lab-hx710's calibration", () => {
   it("opens a file of format 1", async () =>
     assert.deepEqual(await values((await withStored(FIXTURE)).node, 45_000), [100]));
 
+  it("tells by its size whether a calibration of format 1 was made on counts or on printed weights", async () => {
+    await (await withStored(FIXTURE)).node.refuses({ payload: "Weight: 1.25 kg" }, "LAB_CALIBRATION", /other numbers/);
+    const onKg = FIXTURE.replace('"raw":1000', '"raw":0').replace("201000", "0.4").replace("5000", "0");
+    near((await values((await withStored(onKg)).node, "Weight: 1.25 kg"))[0], 1562.5);
+  });
+
+  it("opens a file of format 2, with the cell 3 °C warm and 2 g of drift", async () => {
+    const stored = fs.readFileSync(path.join(__dirname, "fixtures/calibration-2.json"), "utf8");
+    const { node } = await withStored(stored, { zeroTracking: 5 });
+    assert.deepEqual(await values(node, 45_000, { temperature: 30, timestamp: 1000 }), [95]);
+  });
+
+  it("goes to another node by export and import, which also takes a stored file", async () => {
+    const first = await calibrated();
+    await first.send({ command: "export" });
+    const [{ calibration }] = eventsOf(first, "exported");
+    const node = await start({ unit: "g" });
+    for (const [payload, expected] of [
+      [calibration, 110],
+      [FIXTURE, 100],
+      [JSON.stringify(calibration), 110],
+    ]) {
+      await node.send({ command: "import", payload });
+      assert.deepEqual(await values(node, 45_000), [expected]);
+    }
+    for (const payload of ["", "{}", [], { ...calibration, unit: "kPa" }, { ...calibration, gains: [1, 1] }]) {
+      await node.refuses({ command: "import", payload }, "LAB_BAD_INPUT");
+    }
+    await node.refuses({ command: "import", payload: { ...calibration, version: 3 } }, "LAB_STORE_TOO_NEW");
+    assert.deepEqual(await values(node, 45_000), [110]);
+  });
+
   const BAD_FILES = [
     [FIXTURE.slice(0, 60), "LAB_STORE_DAMAGED"],
     [FIXTURE.replace("201000", "1000"), "LAB_STORE_DAMAGED"],
@@ -283,15 +315,37 @@ describe("the sensor examples", () => {
 
   it("shows a simulated pressure", async () => {
     const { probe } = await run("Pressure monitor", "pressure");
-    const [{ payload, unit }] = await probe("round").messages();
+    const [{ payload, unit }] = await probe("sensor").messages();
     assert.ok(payload > 0 && payload < 2.2 && unit === "kPa", `${payload} ${unit}`);
   });
 
   it("weighs in the kitchen", async () => {
-    const kitchen = await run("Kitchen scale", "kitchen");
+    const kitchen = await run("Kitchen scale", "kitchen", { "kitchen.sensor": { port: "" } });
     await setUp(kitchen);
     await hold(kitchen.sensor, 133_200);
-    await until(() => kitchen.probe("changed").outputs[0].at(-1)?.payload === "123 g");
+    await until(() => kitchen.probe("changed").outputs[0].at(-1)?.payload === 123);
+  });
+
+  it("reads the sample of Tasmota's message", async () => {
+    const { probe, sensor } = await run("Scale on an ESP", "espscale");
+    probe("sample").node.receive();
+    const [{ payload, unit, temperature }] = await sensor.messages();
+    assert.deepEqual([payload, unit, temperature], [41.25, "kg", 18.5]);
+  });
+
+  it("balances the four cells of a platform", async () => {
+    const { probe, sensor } = await run("Platform on four cells", "platform");
+    const step = async (load, button) => {
+      const [readings, events] = sensor.outputs.map((sent) => sent.length);
+      probe(load).node.receive();
+      await sensor.messages(readings + 12);
+      if (button) probe(button).node.receive();
+      await sensor.messages(button ? events + 1 : 0, 1);
+    };
+    await step("empty", "tare");
+    for (const cell of [1, 2, 3, 4]) await step(`cell${cell}`, "corner");
+    await step("load");
+    assert.equal(sensor.outputs[0].at(-1).payload, 25);
   });
 
   it("raises the tank's alarm for a low level, and for a silent sensor", async () => {

@@ -27,8 +27,9 @@ const BOOT_LINE = /^\s*(ets |rst:|configsip|clk_drv|mode:\w+, clock div|load[: ]
 
 /** Where something else parts the fields, a comma between digits is inside a number, whichever field is wanted. */
 const COMMA_IN_NUMBER = /^(?=.*\d,\d).*(;|"\d+,\d|\d\t+-?\d)/;
-/** As in "1,25 kg" or "1 237 g", but not in OpenScale's "4211,1.25,kg,". */
-const SPLIT_NUMBER = /(?<![\d.])(?:\d+,\d+(?![\d.]|,[a-z])|\d{1,3}[ '\u00A0\u202F]\d{3}(?![\d:]))/i;
+/** As in "1,25 kg", "1.237,5 g" or "1 237 g", but not in OpenScale's "4211,1.25,kg,". */
+const SPLIT_NUMBER =
+  /(?<![\d.])(?:\d+,\d+(?![\d.]|,[a-z])|\d{1,3}(?:\.\d{3})+,\d+(?![\d.])|\d{1,3}[ '’\u00A0\u202F]\d{3}(?![\d:]))/i;
 
 function punctuationError(line: string): LabError {
   return badInput(
@@ -46,7 +47,7 @@ export function checkPunctuation(
 ): void {
   if (fields.length < 2 || line.includes("{")) return;
   if (COMMA_IN_NUMBER.test(line)) throw punctuationError(line);
-  const isSplit = chosen.name === "" || fields[fields.indexOf(chosen) + 1]?.name === "";
+  const isSplit = [chosen, fields.at(fields.indexOf(chosen) + 1)].some((field) => field && /^['’]?$/.test(field.name));
   if (!isByPosition && isSplit && SPLIT_NUMBER.test(line.replace(CONSOLE_PREFIX, ""))) throw punctuationError(line);
 }
 

@@ -3,7 +3,7 @@ import { badInput, describe, type LabError, shorten } from "../../../base/errors
 import { physicalUnit, unitFactor } from "../units";
 import { CounterWatch, isSameQuantity, RANK, rankOf } from "./evidence";
 import { checkPunctuation, columnNames, printedFields, underColumns } from "./fields";
-import { celsiusOf, isSettingLabel, isTemperature, type PrintedField } from "./labels";
+import { celsiusOf, isLibraryLabel, isSettingLabel, isTemperature, type PrintedField } from "./labels";
 
 export interface SketchSettings {
   /** A label or a part of one, or a position from 1. Without it, the likeliest number is taken. */
@@ -49,6 +49,8 @@ interface Series {
 const ESTABLISHED_LINES = 3;
 /** Lines in a row that a series needs to replace an established one with better evidence. */
 const LINES_TO_DEMOTE = 30;
+/** A series with better evidence takes over where it comes at least this often. A rarer one is a summary or a banner. */
+const MAX_GAP_LINES = 25;
 /** A number in a sentence is believed after this many, which no countdown has. */
 const LOOSE_LINES = 12;
 const LINES_TO_MISS_FIELD = 10;
@@ -91,6 +93,13 @@ function undecided(where: string, names: string[]): LabError {
     `Cannot tell which number in ${where} is the reading. Set the field to one of ` +
       `${shorten(names.map(describe).join(", "), 160)}, or list the cells to add up. A decimal comma must be a point.`,
   );
+}
+
+/** How many lines in a row show that the chosen series has ended, or was a banner. */
+function runToReplace(chosen: Series, { rank }: Series): number {
+  if (rank >= chosen.rank) return ESTABLISHED_LINES;
+  if (chosen.lines > 1) return LINES_TO_DEMOTE;
+  return rank <= RANK.unknownLabel ? LOOSE_LINES : ESTABLISHED_LINES;
 }
 
 export class SketchReader {
@@ -266,10 +275,9 @@ export class SketchReader {
     // What was held while another series was read would come out of order.
     if (since > 0) series.held = [];
     const isEstablished = chosen.lines >= ESTABLISHED_LINES;
-    if (series.rank > chosen.rank && isBelieved && (!isEstablished || series.turns > 0 || series.run > 1))
+    if (series.rank > chosen.rank && isBelieved && (!isEstablished || since <= MAX_GAP_LINES))
       return this.adopt(series);
-    const runNeeded = isEstablished && series.rank < chosen.rank ? LINES_TO_DEMOTE : ESTABLISHED_LINES;
-    if (isBelieved && series.run >= runNeeded) return this.adopt(series);
+    if (isBelieved && series.run >= runToReplace(chosen, series)) return this.adopt(series);
     if (series.rank !== chosen.rank || series.turns === 0 || isSameQuantity(chosen.last, field)) return false;
     throw this.undecidedBetween(chosen, (this.rival = series));
   }
@@ -279,7 +287,7 @@ export class SketchReader {
     if (isLoose) return hasLoadUnit ? 2 : LOOSE_LINES;
     if (typeof this.wanted === "string" || looksLikeData) return 1;
     if (rank <= RANK.unknownLabel) return rank === RANK.unknownLabel ? 2 : ESTABLISHED_LINES;
-    return hasLoadUnit && name.split(" ").length > 3 ? 2 : 1;
+    return hasLoadUnit && name.split(" ").length > 3 && !isLibraryLabel(name.toLowerCase()) ? 2 : 1;
   }
 
   /** Whether no other series that is as likely comes in turn with this one. */

@@ -1,0 +1,134 @@
+const assert = require("node:assert/strict");
+const fc = require("fast-check");
+const { LineDecoder } = require("../../../dist/src/device/hx71x/decoder");
+
+/** The readings, as "350 g" or "350", and "?" for each line that ends in an error. */
+function read(lines, settings) {
+  const items = new LineDecoder({ encoding: "signed", ...settings }).decode(lines, 0);
+  return items.flatMap(({ counts, unit, code }) =>
+    code ? "?" : counts === undefined ? [] : `${counts} ${unit ?? ""}`.trim(),
+  );
+}
+
+const repeat = (count, line) => Array.from({ length: count }, (_, at) => line(at)).flat();
+
+describe("the number in a line", () => {
+  const LINES = [
+    ["Temperatur: 21.5 °C Gewicht: 350.2 g", "350.2 g"],
+    ["T=21.5C H=40% P=1.25kg", "1.25 kg"],
+    ["温度: 21.5℃ 重量：350克", "350 g"],
+    ["Вес: 1.5 кг", "1.5 kg"],
+    ["Temp: 21.5 \uFFFDC Peso: 2 kgs", "2 kg"],
+    ["value: 21.5 masse: 3.5 kgf", "3.5 kgf"],
+    ["Batt: 3.7 V  Last: 84210", "84210"],
+    ["t_ms:4211,force_N:3.5", "3.5 N"],
+    ["Mass (g): 350", "350 g"],
+    ["Weight: 350.0 g  0.77 lb", "350 g"],
+    ["Gross: 370 g Tare: 20 g", "370 g"],
+    ["1013 hPa 350 g", "350 g", { unit: "kg" }],
+    ["2025-05-01 12:00:41,84210", "84210"],
+    ["2025-05-01T12:00:41.5Z 350.5 g", "350.5 g"],
+    ["[  12.345] weight: 7", "7"],
+    ["I (4211) scale: Weight: 350.5", "350.5"],
+    ["\x1b[0;36m[D][hx711:031]: 'Hive 2': Got value -711989\x1b[0m", "-711989"],
+    ["[18:52:44][D][sensor:092]: 'Tank': Sending state 3655.25 g with 0 decimals of accuracy", "3655.25 g"],
+    ['10:58:18.123 MQT: tele/a1/SENSOR = {"HX711":{"Weight":1.5,"WeightRaw":4782,"AbsRaw":110004}}', "1.5 kg"],
+    ['{"id":7,"value":"1.5","unit":"kg"}', "1.5 kg"],
+    ['{"cells":[5,6]}', "6", { field: "cells.2" }],
+    ["a:1,b:2", "?"],
+    ["Left: 350 g Right: 200 g", "?"],
+    ["1013 hPa 350 g", "?"],
+    ["Gewicht: 350,5 g", "?"],
+    ["Gewicht: 1.237,5 g", "?"],
+    ["Weight: 1,237 g", "?"],
+    ["Weight: 1'237.5 g", "?"],
+    ["1 237 g", "?"],
+    ["Cell A: 1 Cell B: 2", "?", { field: "cell" }],
+  ];
+  for (const [line, expected, settings] of LINES) {
+    it(`is ${expected} in ${JSON.stringify(line)}`, () => assert.deepEqual(read([line], settings), [expected]));
+  }
+
+  it("is the one with the unit, whatever the labels and their order", () => {
+    const label = fc.string({ unit: fc.constantFrom(..."bdjquwyäж"), minLength: 3, maxLength: 8 });
+    const other = fc.tuple(label, fc.nat(9999), fc.constantFrom("", " C", " %", " V", " ms"));
+    fc.assert(
+      fc.property(
+        fc.array(other, { maxLength: 3 }),
+        label,
+        fc.integer({ min: -99999, max: 99999 }),
+        fc.nat(3),
+        (others, name, tenths, place) => {
+          const parts = others.map(([word, value, unit]) => `${word}: ${value}${unit}`);
+          const line = parts.toSpliced(place, 0, `${name}: ${(tenths / 10).toFixed(1)} g`).join("  ");
+          assert.deepEqual(read([line]), [`${tenths / 10} g`]);
+        },
+      ),
+    );
+  });
+});
+
+describe("the readings among a sketch's lines", () => {
+  const ESP32 = [
+    "ets Jun  8 2016 00:22:57",
+    "rst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)",
+    "configsip: 0, SPIWP:0xee",
+    "mode:DIO, clock div:1",
+    "load:0x3fff0030,len:1184",
+    "ho 0 tail 12 room 4",
+    "entry 0x400805f0",
+  ];
+  const CASES = {
+    "leave out an ESP32 that restarts again and again": [
+      [...repeat(4, () => ESP32), "12", ...ESP32, "13"],
+      ["12", "13"],
+    ],
+    "leave out banners that name a weight": [
+      ["Max load: 5 kg", "Put on 100 g", "Known mass: 100.00 g", "7", "8"],
+      ["7", "8"],
+    ],
+    "leave out a countdown": [[...repeat(10, (at) => `Wait ${10 - at}`), "500"], ["500"]],
+    "are named by a header": [
+      ["time_ms,temp_c,thrust_N", "0,21.5,1.5", "12,21.5,2.5"],
+      ["1.5 N", "2.5 N"],
+    ],
+    "are named by a header over a clock": [["Date;Air (C);Hive (kg)", "2025-05-01 12:00:00;21.5;40.25"], ["40.25 kg"]],
+    "keep a sign that stands apart": [repeat(2, () => "ST,GS,-  1.234kg"), ["-1.234 kg", "-1.234 kg"]],
+    "take a dash for no sign": [repeat(2, () => "Weight - 350 g"), ["350 g", "350 g"]],
+    "need no colon where they repeat with a unit": [
+      ["Gewicht 1.5 kg", "Gewicht 1.6 kg"],
+      ["1.5 kg", "1.6 kg"],
+    ],
+    "keep to the weight where the temperature comes more often": [
+      repeat(3, (at) => [...repeat(8, () => ["Luft: 21.0 C", "Akku: 87"].slice(0, at ? 2 : 1)), `Masse: ${at} kg`]),
+      ["0 kg", "1 kg", "2 kg"],
+    ],
+    "are not put in doubt by a rare summary": [
+      repeat(3, () => [...repeat(5, () => "Jetzt: 1 g"), "Mittel: 2 g"]),
+      repeat(15, () => "1 g"),
+    ],
+  };
+  for (const [name, [lines, expected]] of Object.entries(CASES))
+    it(name, () => assert.deepEqual(read(lines), expected));
+
+  it("are asked for where two kinds of line are as likely, and then follow the field", () => {
+    const lines = repeat(5, (at) => [`Channel A (Gain 128): ${100 + at}`, `Channel B (Gain 32): ${at}`]);
+    assert.deepEqual(new Set(read(lines)), new Set(["?"]));
+    assert.deepEqual(read(lines, { field: "channel b" }), ["0", "1", "2", "3", "4"]);
+    assert.deepEqual(read(repeat(5, () => ["Left: 1 g", "Right: 5 g"])).slice(-4), ["?", "?", "?", "?"]);
+  });
+
+  it("are told from millis() once that has shown itself", () => {
+    const lines = repeat(10, (at) => `${4000 + 101 * at}\t${84210 + (at % 3)}`);
+    assert.deepEqual(read(lines).slice(5), ["?", "84210", "84211", "84212", "84210"]);
+  });
+
+  it("end in an error where the field is in no line", () =>
+    assert.deepEqual(
+      read(
+        repeat(10, () => "Masse: 5 g"),
+        { field: "weight" },
+      ),
+      ["?"],
+    ));
+});
