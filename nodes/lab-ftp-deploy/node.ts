@@ -1,7 +1,7 @@
 import { badInput, describe } from "../../src/base/errors";
 import { formatBytes } from "../../src/base/format";
 import { isBlank } from "../../src/base/values";
-import { deploy, type DeployResult, rollBack } from "../../src/ftp/deploy/deploy";
+import { adopt, deploy, type DeployResult, rollBack } from "../../src/ftp/deploy/deploy";
 import type { DeployProgress } from "../../src/ftp/deploy/run";
 import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
@@ -9,6 +9,11 @@ import ftpServer from "../lab-ftp-server/node";
 import spec from "./spec";
 
 const PROGRESS_INTERVAL_MS = 250;
+const COMMANDS = new Map<unknown, typeof deploy>([
+  ["deploy", deploy],
+  ["adopt", adopt],
+  ["rollback", rollBack],
+]);
 
 /** Reports the start and end of each phase, and a few steps a second between them. */
 function progressReporter(job: Job<typeof spec.settings>): (progress: DeployProgress) => void {
@@ -24,8 +29,10 @@ function progressReporter(job: Job<typeof spec.settings>): (progress: DeployProg
   };
 }
 
-function summary({ uploaded, deleted, unchanged, dryRun, rolledBack }: DeployResult): string {
-  const counts = `${uploaded.length} uploaded, ${deleted.length} deleted, ${unchanged.length} unchanged`;
+function summary({ uploaded, deleted, unchanged, adopted, differing = [], dryRun, rolledBack }: DeployResult): string {
+  const counts = adopted
+    ? `${adopted.length} adopted, ${differing.length} to upload`
+    : `${uploaded.length} uploaded, ${deleted.length} deleted, ${unchanged.length} unchanged`;
   return (dryRun ? "dry run: " : "") + (rolledBack ? "rolled back" : counts);
 }
 
@@ -33,20 +40,21 @@ export default defineStatefulNode(spec, (node) => ({
   cancelCommands: ["cancel", "abort"],
   async input({ command, files }, settings, job) {
     // A misspelt "rollback" must not deploy.
-    if (!isBlank(command) && command !== "deploy" && command !== "rollback") {
-      throw badInput(`msg.command must be "deploy", "rollback" or "cancel", not ${describe(command)}.`);
+    const perform = isBlank(command) ? deploy : COMMANDS.get(command);
+    if (!perform) {
+      throw badInput(`msg.command must be "deploy", "adopt", "rollback" or "cancel", not ${describe(command)}.`);
     }
     const server = node.service(ftpServer, settings.server);
     job.status("starting", "busy");
-    const payload = await (command === "rollback" ? rollBack : deploy)(server, {
+    const payload = await perform(server, {
       ...settings,
       files,
       verify: settings.verifyContent ? "content" : settings.verify ? "listing" : "none",
       timeLimitSeconds: settings.timeLimit,
       signal: job.signal,
       onProgress: progressReporter(job),
+      onWarning: (warning) => node.raw.warn(warning),
     });
-    for (const warning of payload.warnings) node.raw.warn(warning);
     job.status(summary(payload), payload.warnings.length > 0 ? "warning" : "ok");
     return { payload };
   },

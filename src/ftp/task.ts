@@ -1,5 +1,6 @@
 import { withDeadline } from "./deadline";
 import { inParallel } from "./parallel";
+import { folderOfRefusedDotName, forbidsDotNames } from "./remote/own-names";
 import type { RemoteServer } from "./remote/server";
 import type { FileFacts, RemoteSession } from "./remote/session";
 
@@ -32,6 +33,19 @@ export class Task {
   /** A step that runs even after a cancel, and may fail. */
   async tidy(work: (session: RemoteSession) => Promise<unknown>): Promise<void> {
     await withDeadline(TIDY_SECONDS, undefined, (signal) => this.server.run(work, { signal })).catch(() => undefined);
+  }
+
+  /** Runs `work` once more, with no dot before the names of our own files, where the server forbids those. */
+  async withAllowedNames<T>(work: () => Promise<T>): Promise<T> {
+    const { traits } = this.server;
+    try {
+      return await work();
+    } catch (error) {
+      const folder = folderOfRefusedDotName(error);
+      if (folder === undefined || !(await this.step((session) => forbidsDotNames(session, folder)))) throw error;
+      traits.ownPrefix = "_";
+      return work();
+    }
   }
 
   /** The size and time of many files, asked for a few dozen in each round trip. */

@@ -105,6 +105,10 @@ class Connection {
     return reply;
   }
 
+  sendListing(names) {
+    return this.sendData(names.map((name) => `${listLine(this.local(name))}\r\n`).join(""));
+  }
+
   async receiveData(file, flags, maxBytes = Infinity) {
     let position = this.offset;
     this.offset = 0;
@@ -161,12 +165,7 @@ class Connection {
     this.folder = path.posix.resolve(this.folder, folder);
     return "250 OK";
   }
-  LIST = (flags) =>
-    this.sendData(
-      this.names(flags)
-        .map((name) => `${listLine(this.local(name))}\r\n`)
-        .join(""),
-    );
+  LIST = (flags) => this.sendListing(this.names(flags));
   NLST = (flags) => this.sendData(this.names(flags).join("\r\n"));
   SIZE(file) {
     const stats = fs.statSync(this.local(file));
@@ -261,9 +260,11 @@ function serverNodes({ protocol, host, port, user, password, keyFile, ca, finger
 }
 
 /** A pool for the current test on any test server, to call src/ftp without a flow. */
-function connectTo({ protocol, host, port, user, password, ca }, { connections = 4, retries = 4, ...rest } = {}) {
+function connectTo(server, { connections = 4, retries = 4, ...rest } = {}) {
+  const { protocol, host, port, user, password, keyFile, ca, fingerprint } = server;
+  const login = async () => ({ user, password, privateKey: keyFile && fs.readFileSync(keyFile, "utf8") });
   const trust = ca && { ca: fs.readFileSync(ca) };
-  const endpoint = { protocol, host, port, login: async () => ({ user, password }), timeoutMs: 20_000, tls: trust };
+  const endpoint = { protocol, host, port, login, timeoutMs: 20_000, tls: trust, fingerprint };
   const pool = new RemoteServer({ ...endpoint, ...rest }, connections, retries);
   afterTest(() => pool.close());
   return pool;

@@ -4,8 +4,9 @@ import { badInput, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
 import { localError } from "../local";
 import { inParallel } from "../parallel";
-import { isRefusal, notFound, RemoteError, succeeds } from "../remote/errors";
+import { inferredRefusal, isRefusal, notFound, type RemoteError, succeeds } from "../remote/errors";
 import { ensureFolder, listAll, removeIfPresent } from "../remote/files";
+import { hasEscapedBytes } from "../remote/ftp-names";
 import { byDepth, isAtOrBelow, isInside, resolvePath } from "../remote/paths";
 import type { Entry } from "../remote/session";
 import type { Task } from "../task";
@@ -23,14 +24,22 @@ function isPlainName(name: string): boolean {
   return isInside(name) && !name.includes("/") && !(process.platform === "win32" && name.includes(":"));
 }
 
-/** All that a folder holds, without following links. */
-async function walk(task: Task, root: string): Promise<Tree> {
+/**
+ * All that a folder holds, without following links.
+ * @param unread takes the folders below it that the server refuses to list. Without it, such a folder is an error.
+ */
+async function walk(task: Task, root: string, unread?: Map<string, RemoteError>): Promise<Tree> {
   const tree: Tree = { file: [], folder: [], link: [], other: [], unsafe: [] };
   let count = 0;
   for (let level = [""], depth = 0; level.length > 0; depth++) {
     const known = tree.folder.length;
     await task.each(level, async (session, folder) => {
-      for (const { name, type } of await listAll(session, resolvePath(session.home, root, folder))) {
+      const entries = await listAll(session, resolvePath(session.home, root, folder)).catch((error: unknown) => {
+        if (!unread || !folder || !isRefusal(error)) throw error;
+        unread.set(folder, error);
+        return [];
+      });
+      for (const { name, type } of entries) {
         tree[isPlainName(name) ? type : "unsafe"].push(folder ? `${folder}/${name}` : name);
         count++;
       }
@@ -75,7 +84,7 @@ export async function removeFolder(task: Task, folder: string, recursive: boolea
     // A few servers would remove it with all that it holds.
     if (!recursive && (await listAll(session, folder)).length > 0) {
       const message = `The folder ${folder} is not empty. Empty it first, or turn on "Recursive".`;
-      throw new RemoteError("LAB_FTP_REFUSED", message, { temporary: false, replyCode: 550 });
+      throw inferredRefusal(message, "forbidden");
     }
   });
   if (recursive) {
@@ -107,7 +116,16 @@ export async function downloadFolder(
   choices: TransferChoices,
   onFile: (done: number, total: number) => void,
 ): Promise<Downloaded> {
-  const tree = await walk(task, folder);
+  const failures = new Map<string, RemoteError>();
+  const tree = await walk(task, folder, failures);
+  for (const name of [...tree.file, ...tree.folder].filter(hasEscapedBytes)) {
+    const fault = `The name ${JSON.stringify(posix.join(folder, name))} is not in the encoding that is set for the server`;
+    failures.set(
+      name,
+      inferredRefusal(`${fault}. Set its name encoding, such as latin1, or rename the file.`, "unexplained"),
+    );
+  }
+  for (const kind of ["file", "folder"] as const) tree[kind] = tree[kind].filter((name) => !failures.has(name));
   const result: Downloaded = { downloaded: [], unchanged: [], skipped: [...tree.link, ...tree.other, ...tree.unsafe] };
   try {
     await fs.mkdir(localDir, { recursive: true });
@@ -121,7 +139,6 @@ export async function downloadFolder(
   }
 
   const facts = await task.stat(tree.file.map((name) => posix.join(folder, name)));
-  const failures = new Map<string, RemoteError>();
   let done = 0;
   await inParallel(tree.file.entries(), task.server.connections, async ([at, name]) => {
     task.signal.throwIfAborted();

@@ -5,6 +5,7 @@ import path from "node:path";
 import { buffer } from "node:stream/consumers";
 import { overLimit } from "../../base/errors";
 import { formatBytes } from "../../base/format";
+import { requireHeap, requireMemory } from "../../base/memory";
 import { pacer } from "../../base/pace";
 import { localError, readRange, sha256Of } from "../local";
 import { isRefusal, wrongSize } from "../remote/errors";
@@ -15,6 +16,7 @@ import { lineEndConverter } from "./line-ends";
 import { OVERLAP_BYTES, type TransferChoices } from "./transfer";
 
 const MAX_BUFFER_BYTES = 250e6;
+const STREAM_IT = "Set a local path to stream it to a file.";
 
 /** Sends a whole file to `sink`, and fails where less came than the server had announced. */
 async function receive(
@@ -39,11 +41,14 @@ async function receive(
 export function getBytes(task: Task, remote: string, { text, onBytes }: TransferChoices): Promise<Buffer> {
   const checkLimit = (bytes: number): void => {
     if (bytes <= MAX_BUFFER_BYTES) return;
-    throw overLimit(`${remote} is over ${formatBytes(MAX_BUFFER_BYTES)}. Set a local path to stream it to a file.`);
+    throw overLimit(`${remote} is over ${formatBytes(MAX_BUFFER_BYTES)}. ${STREAM_IT}`);
   };
   return task.step(async (session) => {
     const size = (await statOne(session, remote))?.size ?? 0;
     checkLimit(size);
+    // The chunks, and then the Buffer that joins them.
+    requireMemory(2 * size, remote, STREAM_IT);
+    if (text) requireHeap(2 * size, remote, STREAM_IT);
     const chunks: Buffer[] = [];
     let bytes = 0;
     const collect: Sink = (chunk) => {

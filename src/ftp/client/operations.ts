@@ -5,7 +5,7 @@ import { badInput, badSetting, describe } from "../../base/errors";
 import { decodeText } from "../../base/text";
 import { isBytes } from "../../base/values";
 import { withDeadline } from "../deadline";
-import { notFound, RemoteError } from "../remote/errors";
+import { inferredRefusal, notFound } from "../remote/errors";
 import { contentOf, statOne } from "../remote/files";
 import { checkPath, resolvePath } from "../remote/paths";
 import { expandHome } from "../remote/secrets";
@@ -50,8 +50,10 @@ function contentFrom({ localPath, payload }: FtpRequest): UploadContent | Promis
 
 async function upload(send: typeof put, task: Task, request: Resolved): Promise<object> {
   const content = await contentFrom(request);
-  await send(task, request.path, content, request);
-  return { path: request.path, size: content.size };
+  const warnings: string[] = [];
+  await send(task, request.path, content, { ...request, onWarning: (warning) => warnings.push(warning) });
+  for (const warning of warnings) request.onWarning?.(warning);
+  return { path: request.path, size: content.size, ...(warnings.length > 0 && { warnings }) };
 }
 
 /** A folder stands for the file of the remote name in it, and a link for the file that it points to. */
@@ -126,7 +128,7 @@ const OPERATIONS = {
     const { modified } = await factsOf(task, file);
     if (modified !== undefined) return modified;
     const message = `The server does not tell when ${file} was changed. A raw listing may show it.`;
-    throw new RemoteError("LAB_FTP_REFUSED", message, { temporary: false, replyCode: 502 });
+    throw inferredRefusal(message, "unsupported", 502);
   },
 
   pwd: (task: Task, request: Resolved) => existingFolder(task, { ...request, path: request.resolve("") }),

@@ -1,16 +1,21 @@
-import { randomBytes } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import fs from "node:fs/promises";
-import { posix } from "node:path";
+import { inSlices } from "../../base/pace";
 import { localError, readRange } from "../local";
 import { succeeds, wrongSize } from "../remote/errors";
-import { keepMode, replaceFile, settleAside, statOne, temporaryPath } from "../remote/files";
+import { findEntry, replaceFile, settleAside, statOne } from "../remote/files";
+import { needsModeCheck, wrongModeWarning } from "../remote/modes";
+import { temporaryPath } from "../remote/own-names";
 import { PrefixCheck } from "../remote/resume";
-import type { RemoteSession, UploadContent } from "../remote/session";
+import type { FileFacts, RemoteSession, UploadContent } from "../remote/session";
 import type { Task } from "../task";
 import { lineEndConverter } from "./line-ends";
-import type { TransferChoices } from "./transfer";
+import { OVERLAP_BYTES, type TransferChoices } from "./transfer";
 
 const SLICE_BYTES = 256 * 1024;
+const REMEMBERED_PUTS = 1000;
+/** A smaller file is always read back whole before it is resumed. */
+const REMEMBERED_FROM_BYTES = 1e6;
 
 export async function fileContent(file: string): Promise<UploadContent> {
   const stats = await fs.stat(file).catch((error: unknown) => {
@@ -40,41 +45,110 @@ function senderOf(task: Task, content: UploadContent, { text, onBytes }: Transfe
   return (session, path, { offset = 0, append } = {}) => session.write(path, chunks(offset), { append, text });
 }
 
-/** Uploads under a temporary name and then renames, unless the choices say otherwise. */
-export async function put(task: Task, path: string, content: UploadContent, choices: TransferChoices): Promise<void> {
-  const send = senderOf(task, content, choices);
-  const temporary = temporaryPath(path, randomBytes(8).toString("hex"));
-  const prefix = new PrefixCheck(content);
-  let usesTemporary = false;
-  const check = async (session: RemoteSession, stored: string): Promise<void> => {
-    // A drop box hides what it has been given, and text changes its size on the way.
-    const size = choices.text ? undefined : (await statOne(session, stored))?.size;
-    if (size !== undefined && size !== content.size) throw wrongSize(path, content.size, size);
-  };
-  const upload = async (session: RemoteSession): Promise<void> => {
-    if (usesTemporary) await settleAside(session, path);
-    const old = choices.inPlace && !choices.resume ? undefined : await statOne(session, path);
-    if (choices.resume && old && (await prefix.run(session, path, old.size)) === old.size) {
-      if (await succeeds(send(session, path, { offset: old.size, append: true }))) return check(session, path);
+async function sha256OfStart(content: UploadContent, length: number, signal: AbortSignal): Promise<string> {
+  const hash = createHash("sha256");
+  let left = length;
+  for await (const chunk of content.from(0)) {
+    const part = chunk.subarray(0, left);
+    await inSlices(part.length, SLICE_BYTES, (start, end) => hash.update(part.subarray(start, end)), signal);
+    left -= part.length;
+    if (left === 0) break;
+  }
+  return hash.digest("hex");
+}
+
+/** One upload, which may take several tries. */
+class Put {
+  private readonly send: Sender;
+  private readonly prefix: PrefixCheck;
+  private readonly temporary: string;
+  private usesTemporary = false;
+
+  constructor(
+    private readonly task: Task,
+    private readonly path: string,
+    private readonly content: UploadContent,
+    private readonly choices: TransferChoices,
+  ) {
+    this.send = senderOf(task, content, choices);
+    this.prefix = new PrefixCheck(content);
+    this.temporary = temporaryPath(path, randomBytes(8).toString("hex"), task.server.traits.ownPrefix);
+  }
+
+  async run(): Promise<void> {
+    const { task, path, content } = this;
+    const { lastPuts } = task.server.traits;
+    try {
+      const { modified } = (await task.step((session) => this.attempt(session))) ?? {};
+      lastPuts.delete(path);
+      if (!this.choices.resume || modified === undefined || content.size < REMEMBERED_FROM_BYTES) return;
+      lastPuts.set(path, {
+        size: content.size,
+        modified,
+        sha256: await sha256OfStart(content, content.size, task.signal),
+      });
+      const [oldest] = lastPuts.keys();
+      if (lastPuts.size > REMEMBERED_PUTS) lastPuts.delete(oldest);
+    } catch (error) {
+      lastPuts.delete(path);
+      if (this.usesTemporary) await task.tidy((session) => session.remove(this.temporary));
+      throw error;
     }
-    prefix.matchingBytes = 0;
+  }
+
+  private async attempt(session: RemoteSession): Promise<FileFacts | undefined> {
+    const { path, temporary, send } = this;
+    const { inPlace, resume, onWarning } = this.choices;
+    if (this.usesTemporary) await settleAside(session, path);
+    const old = inPlace && !resume ? undefined : await statOne(session, path);
+    if (resume && old && (await this.isStartOfContent(session, old))) {
+      const isWhole = old.size === this.content.size;
+      if (isWhole || (await succeeds(send(session, path, { offset: old.size, append: true })))) {
+        return this.checked(await statOne(session, path));
+      }
+    }
+    this.prefix.matchingBytes = 0;
     // A new file that is to be resumed has to stand where the next try looks.
-    if (choices.inPlace || (choices.resume && !old)) return send(session, path).then(() => check(session, path));
-    usesTemporary = true;
+    if (inPlace || (resume && !old)) {
+      await send(session, path);
+      return this.checked(await statOne(session, path));
+    }
+    const entry = old && (await findEntry(session, path));
+    const mode = entry?.type === "file" ? entry.mode : undefined;
+    this.usesTemporary = true;
     await send(session, temporary);
-    await check(session, temporary);
-    const listing = old && (await session.list(posix.dirname(path)));
-    await keepMode(
-      session,
-      temporary,
-      listing?.entries.find(({ name }) => name === posix.basename(path)),
-    );
+    const { facts, isModeAccepted } = await session.finishUpload(temporary, mode);
+    this.checked(facts);
     await replaceFile(session, temporary, path);
-  };
-  await task.step(upload).catch(async (error: unknown) => {
-    if (usesTemporary) await task.tidy((session) => session.remove(temporary));
-    throw error;
-  });
+    if (mode !== undefined && needsModeCheck(mode, isModeAccepted)) {
+      const found = (await findEntry(session, path))?.mode ?? mode;
+      if (found !== mode) onWarning?.(wrongModeWarning(path, found, mode));
+    }
+    return facts;
+  }
+
+  /** Of a large file that has the size and time that our last upload left, only the end is read back. */
+  private async isStartOfContent(session: RemoteSession, { size, modified }: FileFacts): Promise<boolean> {
+    const { task, path, content } = this;
+    const last = task.server.traits.lastPuts.get(path);
+    if (last?.size === size && last.modified === modified && size <= content.size) {
+      if (last.sha256 !== (await sha256OfStart(content, size, task.signal))) return false;
+      this.prefix.matchingBytes = size - OVERLAP_BYTES;
+    }
+    return (await this.prefix.run(session, path, size)) === size;
+  }
+
+  /** A drop box hides what it has been given, and text changes its size on the way. */
+  private checked(facts: FileFacts | undefined): FileFacts | undefined {
+    const { size } = this.content;
+    if (facts && !this.choices.text && facts.size !== size) throw wrongSize(this.path, size, facts.size);
+    return facts;
+  }
+}
+
+/** Uploads under a temporary name and then renames, unless the choices say otherwise. */
+export function put(task: Task, path: string, content: UploadContent, choices: TransferChoices): Promise<void> {
+  return task.withAllowedNames(() => new Put(task, path, content, choices).run());
 }
 
 /** Never repeated: after a lost reply, a second try could add the same lines twice. */

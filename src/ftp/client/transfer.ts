@@ -1,4 +1,4 @@
-/** Before a transfer is resumed, this much of the part that exists is compared with the other side. */
+/** Before a transfer is resumed, at least this much of the part that exists is compared with the other side. */
 export const OVERLAP_BYTES = 64 * 1024;
 
 export interface TransferChoices {
@@ -9,4 +9,5 @@ export interface TransferChoices {
   /** Uploads straight to the name, for a server that cannot rename. */
   inPlace?: boolean;
   onBytes?: (bytes: number, totalBytes: number) => void;
+  onWarning?: (warning: string) => void;
 }

@@ -3,12 +3,14 @@ import { withDeadline } from "../deadline";
 import { checkPath, isAtOrBelow, resolvePath } from "../remote/paths";
 import { expandHome } from "../remote/secrets";
 import type { RemoteServer } from "../remote/server";
-import { inTurn, LOCK_NAME, withLock } from "./lock";
+import type { OwnPrefix } from "../remote/traits";
+import { type Adoption, adoptFiles } from "./adopt";
+import { inTurn, withLock } from "./lock";
 import { DeployTarget } from "./manifest";
 import { changesNothing, deletionRefusal, type Plan } from "./plan";
 import { type DeployProgress, refused, Run } from "./run";
 import { emptySource, readFolder, readMessageFiles, type DeploySource } from "./source";
-import { besidePath, Swap } from "./swap";
+import { Swap } from "./swap";
 import { Sync, type Verify } from "./sync";
 
 export interface TargetOptions {
@@ -22,6 +24,8 @@ export interface TargetOptions {
   leaseMs?: number;
   signal?: AbortSignal;
   onProgress?: (progress: DeployProgress) => void;
+  /** Hears each warning at the end, also where the deploy fails. */
+  onWarning?: (warning: string) => void;
 }
 
 export interface DeployOptions extends TargetOptions {
@@ -31,12 +35,14 @@ export interface DeployOptions extends TargetOptions {
   strategy?: "sync" | "swap";
   /** Patterns in gitignore form, one a line. */
   exclude?: string;
+  sendExecuteBit?: boolean;
   verify?: Verify;
   allowEmpty?: boolean;
   maxDeletePercent?: number;
 }
 
-export interface DeployResult {
+/** Only the result of `adopt` has `adopted` and `differing`. */
+export interface DeployResult extends Partial<Adoption> {
   uploaded: string[];
   deleted: string[];
   unchanged: string[];
@@ -69,15 +75,16 @@ class Target {
   static async find(run: Run, options: TargetOptions): Promise<Target> {
     const { remoteDir = "", manifestDir } = options;
     const home = await run.step((session) => Promise.resolve(session.home));
-    const site = new DeployTarget(resolvePath(home, remoteDir), manifestDir && resolvePath(home, manifestDir));
+    const manifestFolder = manifestDir && resolvePath(home, manifestDir);
+    const site = new DeployTarget(resolvePath(home, remoteDir), manifestFolder, run.server.traits.ownPrefix);
     return new Target(run, site, home, options);
   }
 
   /** Runs `work` as the only deploy to the live folder, after any swap that was cut off is finished. */
   async forSync(work: () => Promise<Outcome>): Promise<Outcome> {
     if (this.options.dryRun) return work();
-    const rivalFolder = this.canSwap ? besidePath(this.site.folder, "lock") : undefined;
-    const outcome = await this.locked(this.site.path(LOCK_NAME), rivalFolder, async () =>
+    const rivalFolder = this.canSwap ? this.site.besidePath("lock") : undefined;
+    const outcome = await this.locked(this.site.ownPath("lock"), rivalFolder, async () =>
       this.canSwap && (await this.swap.isUnfinished()) ? undefined : work(),
     );
     return outcome ?? this.forSwap(() => Promise.resolve({})).then(() => this.forSync(work));
@@ -91,7 +98,9 @@ class Target {
       throw badSetting("A swap would move the manifest folder away. Choose one outside the remote folder.");
     }
     if (this.options.dryRun) return work(false);
-    return this.locked(besidePath(folder, "lock"), this.site.path(LOCK_NAME), async () => work(await this.swap.mend()));
+    return this.locked(this.site.besidePath("lock"), this.site.ownPath("lock"), async () =>
+      work(await this.swap.recover()),
+    );
   }
 
   private locked<T>(folder: string, rivalFolder: string | undefined, work: () => Promise<T>): Promise<T> {
@@ -113,18 +122,23 @@ async function perform(
   return withDeadline(options.timeLimitSeconds, options.signal, async (signal) => {
     const run = new Run(server, signal, onProgress);
     const nothing = { uploaded: [], deleted: [], unchanged: [], skipped: [], bytes: 0, rolledBack: false };
-    return { ...nothing, ...(await work(run)), warnings: [...new Set(run.warnings)], dryRun };
+    try {
+      const outcome = await run.withAllowedNames(() => work(run));
+      return { ...nothing, ...outcome, warnings: [...new Set(run.warnings)], dryRun };
+    } finally {
+      for (const warning of new Set(run.warnings)) options.onWarning?.(warning);
+    }
   });
 }
 
 async function readSource(
-  { files, localDir = "", exclude, allowEmpty }: DeployOptions,
+  { files, localDir = "", exclude, sendExecuteBit, allowEmpty }: DeployOptions,
   signal: AbortSignal,
 ): Promise<DeploySource> {
   const source =
     files !== undefined
-      ? await readMessageFiles(files, exclude, signal)
-      : await readFolder(expandHome(localDir), exclude, signal);
+      ? await readMessageFiles(files, { exclude, signal })
+      : await readFolder(expandHome(localDir), { exclude, sendExecuteBit, signal });
   if (source?.files.size || allowEmpty) return source ?? emptySource();
   const fault = `${source?.isMessage ? "msg.files" : localDir} ${source ? "holds no file to publish" : "does not exist"}`;
   throw refused("empty-source", `${fault}, so the site is left as it is. Check it, or turn on "Allow empty source".`);
@@ -140,18 +154,29 @@ function outcomeOf(source: DeploySource, { uploads, deletions, unchanged }: Plan
   };
 }
 
-/** Publishes a folder or a few files. However it ends, each live file is whole, and no file but ours is deleted. */
-export async function deploy(server: RemoteServer, options: DeployOptions): Promise<DeployResult> {
-  const { files, localDir, strategy = "sync", verify, dryRun, maxDeletePercent = 50 } = options;
-  if (files === undefined && !localDir) {
+/** Reads the source while it logs in. */
+function withSource(
+  server: RemoteServer,
+  options: DeployOptions,
+  work: (run: Run, target: Target, source: DeploySource) => Promise<Outcome>,
+): Promise<DeployResult> {
+  if (options.files === undefined && !options.localDir) {
     throw badSetting("There is nothing to deploy. Set a local folder, or send msg.files.");
   }
   return perform(server, options, async (run) => {
     run.report({ phase: "comparing" });
-    const [target, firstReading] = await Promise.all([Target.find(run, options), readSource(options, run.signal)]);
-    const { site, swap } = target;
+    const [target, source] = await Promise.all([Target.find(run, options), readSource(options, run.signal)]);
     // Folders are listed side by side, and these logins pass while the lock is taken.
-    if (!firstReading.isMessage) server.warmUp(firstReading.folders.size);
+    if (!source.isMessage) server.warmUp(source.folders.size);
+    return inTurn(run, target.site.folder, () => work(run, target, source));
+  });
+}
+
+/** Publishes a folder or a few files. However it ends, each live file is whole, and no file but ours is deleted. */
+export async function deploy(server: RemoteServer, options: DeployOptions): Promise<DeployResult> {
+  const { strategy = "sync", verify, dryRun, maxDeletePercent = 50 } = options;
+  return withSource(server, options, (run, target, firstReading) => {
+    const { site, swap } = target;
     const compare = async (): Promise<Sync> => {
       const source = run.hasWaited ? await readSource(options, run.signal) : firstReading;
       const sync = await Sync.compare(run, site, source, verify);
@@ -166,21 +191,39 @@ export async function deploy(server: RemoteServer, options: DeployOptions): Prom
       return outcomeOf(sync.source, sync.plan);
     };
     const bySwap = async (): Promise<Outcome> => {
-      const { source, plan } = await compare();
+      const { source, plan, manifest } = await compare();
+      const record = { dropped: [...plan.deletions, ...plan.oldFolders], recorded: [...manifest.files.keys()] };
       // A swap for nothing would push out the version that a rollback is for.
       const isNeeded = !changesNothing(plan);
-      if (!dryRun) await (isNeeded ? swap.deploy(source, [...plan.deletions, ...plan.oldFolders]) : swap.discardNext());
+      if (isNeeded) await (dryRun ? swap.check(source, record) : swap.deploy(source, record));
+      else if (!dryRun) await swap.discardNext();
       return outcomeOf(source, isNeeded ? { ...plan, uploads: [...source.files.keys()], unchanged: [] } : plan);
     };
     // A few files are not a version of the site, so they always go in place.
     const isInPlace = strategy === "sync" || firstReading.isMessage;
-    return inTurn(run, site.folder, () => (isInPlace ? target.forSync(bySync) : target.forSwap(bySwap)));
+    return isInPlace ? target.forSync(bySync) : target.forSwap(bySwap);
+  });
+}
+
+/** Records the files on the server that equal the source as deployed, and changes nothing in the site. */
+export async function adopt(server: RemoteServer, options: DeployOptions): Promise<DeployResult> {
+  return withSource(server, options, (run, target, source) => {
+    const work = async (): Promise<Outcome> => ({
+      ...(await adoptFiles(run, target.site, source, options.dryRun)),
+      skipped: source.skipped,
+    });
+    return options.strategy === "swap" && !source.isMessage ? target.forSwap(work) : target.forSync(work);
   });
 }
 
 /** Brings back the version that the last swap replaced. A second rollback undoes the first. */
 export function rollBack(server: RemoteServer, options: TargetOptions): Promise<DeployResult> {
   return perform(server, options, async (run) => {
+    const { site } = await Target.find(run, options);
+    // A rollback only renames, so no refusal would tell it that the swaps had to do without dot names.
+    const hasPrevious = (prefix: OwnPrefix): Promise<boolean> =>
+      run.step((session) => session.isFolder(site.besidePath("previous", prefix)));
+    if (!(await hasPrevious(".")) && (await hasPrevious("_"))) server.traits.ownPrefix = "_";
     const target = await Target.find(run, options);
     const goBack = async (hasRolledBack: boolean): Promise<Outcome> => {
       if (options.dryRun) await target.swap.checkRollback();

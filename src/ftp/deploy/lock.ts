@@ -14,9 +14,10 @@ import { ensureFolder } from "../remote/files";
 import { isAtOrBelow } from "../remote/paths";
 import { pause } from "../remote/server";
 import type { RemoteSession } from "../remote/session";
-import type { Run } from "./run";
+import { explainFullServer, type Run } from "./run";
 
-export const LOCK_NAME = ".labkit-lock";
+/** Starts the name of each folder that the holder makes in the lock folder to try a name out. */
+export const PROBE_PREFIX = "probe-";
 const ENTRY = /^([0-9a-f]{12})-(\d+)-([0-9a-f]{8})-\d+$/;
 const BEATS_PER_LEASE = 4;
 const POLLS_PER_LEASE = 60;
@@ -77,6 +78,7 @@ class Lock {
   private readonly token = randomBytes(4).toString("hex");
   private readonly firstSeen = new Map<string, number>();
   private readonly released = new AbortController();
+  private readonly probes = new Set<string>();
   private heartbeat: NodeJS.Timeout | undefined;
   private beats = 0;
   private lastBeat = 0;
@@ -101,6 +103,7 @@ class Lock {
       run.reportWaiting();
       await pause(((0.5 + Math.random()) * leaseMs) / POLLS_PER_LEASE, run.signal);
     }
+    run.scratch = { folder, made: this.probes };
     const beat = (): void => void run.server.run(this.confirm, { signal: this.released.signal }).catch(() => undefined);
     this.heartbeat = setInterval(beat, leaseMs / BEATS_PER_LEASE);
   }
@@ -116,7 +119,8 @@ class Lock {
     // A beat that is under way ends first, or it could rename the entry behind our back.
     await this.beating?.catch(() => undefined);
     this.released.abort();
-    await this.run.tidy((session) => this.withdraw(session));
+    this.run.scratch = this.run.newFolder = undefined;
+    await this.run.tidy((session) => this.withdraw(session, [...this.probes]));
     liveTokens.delete(this.token);
   }
 
@@ -127,35 +131,50 @@ class Lock {
   private async claim(session: RemoteSession): Promise<boolean> {
     const { folder, rivalFolder } = this.place;
     this.lastBeat = performance.now();
-    await succeeds(session.makeFolder(folder));
-    // Twice, since a deploy that ends just now removes the empty lock folder.
-    if (!(await succeeds(ensureFolder(session, this.entry())))) await ensureFolder(session, this.entry());
-    if (!(await this.hasRival(session, folder)) && !(await this.hasRival(session, rivalFolder))) return true;
-    await this.withdraw(session);
-    return false;
+    const parent = posix.dirname(folder);
+    // The parent is asked for twice, since a few servers agree to make a folder that exists.
+    const [isNew, isMadeAgain, , hasEntry] = await session.tryMakeFolders([parent, parent, folder, this.entry()]);
+    if (!hasEntry) {
+      await ensureFolder(session, parent);
+      // Twice, since a deploy that ends just now removes the empty lock folder.
+      if (!(await succeeds(this.makeEntry(session)))) await this.makeEntry(session);
+    }
+    const isAlone = !(await this.hasRival(session, folder, true)) && !(await this.hasRival(session, rivalFolder));
+    if (!isAlone) await this.withdraw(session, []);
+    this.run.newFolder = isAlone && isNew && !isMadeAgain ? parent : undefined;
+    return isAlone;
   }
 
-  private async withdraw(session: RemoteSession): Promise<void> {
+  private async makeEntry(session: RemoteSession): Promise<void> {
+    await ensureFolder(session, this.place.folder);
+    await ensureFolder(session, this.entry());
+  }
+
+  private async withdraw(session: RemoteSession, probes: string[]): Promise<void> {
+    const { folder } = this.place;
+    const areRemoved = await session.tryRemoveFolders([...probes, this.entry(), folder]);
     // A heartbeat whose reply was lost has left the next name.
-    if (!(await succeeds(session.removeFolder(this.entry()))))
-      await succeeds(session.removeFolder(this.entry(this.beats + 1)));
-    await succeeds(session.removeFolder(this.place.folder));
+    if (!areRemoved[probes.length]) await session.tryRemoveFolders([this.entry(this.beats + 1), folder]);
   }
 
   /** Whether a live contender has an entry in a lock folder. Removes the dead ones. */
-  private async hasRival(session: RemoteSession, folder: string | undefined): Promise<boolean> {
-    const listing = folder === undefined ? undefined : await session.list(folder);
-    if (!folder || !listing) return false;
+  private async hasRival(session: RemoteSession, folder: string | undefined, hasOurEntry = false): Promise<boolean> {
+    const known = hasOurEntry ? [posix.basename(this.entry())] : [];
+    const names = folder === undefined ? undefined : await session.listNames(folder, known);
+    if (!folder || !names) return false;
     let found = false;
-    for (const { name } of listing.entries) {
+    for (const name of names) {
       if (!ENTRY.test(name) || name.includes(`-${this.token}-`)) continue;
       const since = this.firstSeen.get(name) ?? performance.now();
       this.firstSeen.set(name, since);
       const isDead = isKnownDead(name) || performance.now() - since > this.place.leaseMs;
       if (!isDead || !(await succeeds(session.removeFolder(posix.join(folder, name))))) found = true;
     }
-    if (!found && folder !== this.place.folder) await succeeds(session.removeFolder(folder));
-    return found;
+    if (found) return true;
+    const oldProbes = names.filter((name) => name.startsWith(PROBE_PREFIX)).map((name) => posix.join(folder, name));
+    if (folder !== this.place.folder) await session.tryRemoveFolders([...oldProbes, folder]);
+    else if (hasOurEntry) for (const probe of oldProbes) this.probes.add(probe);
+    return false;
   }
 
   private async beat(session: RemoteSession): Promise<void> {
@@ -179,7 +198,7 @@ class Lock {
 export async function withLock<T>(run: Run, place: LockPlace, work: () => Promise<T>): Promise<T> {
   const lock = new Lock(run, place);
   try {
-    await lock.acquire();
+    await lock.acquire().catch(explainFullServer);
     run.confirmLock = lock.confirm;
     return await work();
   } finally {

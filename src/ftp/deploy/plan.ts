@@ -19,12 +19,15 @@ export function folded(path: string): string {
   return path.normalize("NFC").toLowerCase();
 }
 
-/** @param spoiled paths whose copy on the server is not what the manifest says. */
-export async function makePlan(source: DeploySource, manifest: Manifest, spoiled = new Set<string>()): Promise<Plan> {
+/** @param stale paths whose copy on the server is not what the manifest says. */
+export async function makePlan(source: DeploySource, manifest: Manifest, stale = new Set<string>()): Promise<Plan> {
   const plan: Plan = { uploads: [], unchanged: [], deletions: [], newFolders: [], oldFolders: [] };
   const pause = pacer();
-  for (const [path, { sha256 }] of source.files) {
-    plan[manifest.files.get(path)?.sha256 === sha256 && !spoiled.has(path) ? "unchanged" : "uploads"].push(path);
+  for (const [path, { sha256, executable }] of source.files) {
+    const recorded = manifest.files.get(path);
+    const isCurrent =
+      recorded?.sha256 === sha256 && (executable === undefined || executable === Boolean(recorded.executable));
+    plan[isCurrent && !stale.has(path) ? "unchanged" : "uploads"].push(path);
     await pause();
   }
   if (source.isMessage) return plan;
@@ -33,7 +36,7 @@ export async function makePlan(source: DeploySource, manifest: Manifest, spoiled
     await pause();
   }
   plan.newFolders = [...source.folders].filter(
-    (path) => !manifest.folders.has(path) || manifest.unsettled.has(path) || spoiled.has(path),
+    (path) => !manifest.folders.has(path) || manifest.unsettled.has(path) || stale.has(path),
   );
   plan.oldFolders = [...manifest.folders].filter((path) => !source.folders.has(path) && !source.leavesOut(path, true));
   return plan;
@@ -60,14 +63,16 @@ const ACCESS_RULES = /(^|\/)(\.htaccess|\.htpasswd|\.user\.ini|web\.config)$/i;
 const STYLES_AND_SCRIPTS = /\.(css|m?js)$/i;
 const PAGES = /\.([sx]?html?|php\d?|phtml|aspx?|jsp|cgi|xml|rss|atom|webmanifest)$|(^|\/)[^./]+$/i;
 
+const STAGES = ["new access rules", "assets", "styles and scripts", "new pages", "changed pages and rules"] as const;
+
 /** Groups uploads so that nothing goes live before what it may name, nor before the new rules that guard it. */
 export function inStages(paths: string[], isNew: (path: string) => boolean): string[][] {
-  const stages: string[][] = [[], [], [], [], []];
-  const stageOf = (path: string): number => {
-    if (ACCESS_RULES.test(path)) return isNew(path) ? 0 : 4;
-    if (PAGES.test(path)) return isNew(path) ? 3 : 4;
-    return STYLES_AND_SCRIPTS.test(path) ? 2 : 1;
+  const stageOf = (path: string): (typeof STAGES)[number] => {
+    if (ACCESS_RULES.test(path)) return isNew(path) ? "new access rules" : "changed pages and rules";
+    if (PAGES.test(path)) return isNew(path) ? "new pages" : "changed pages and rules";
+    return STYLES_AND_SCRIPTS.test(path) ? "styles and scripts" : "assets";
   };
-  for (const path of paths) stages[stageOf(path)].push(path);
+  const stages = STAGES.map((): string[] => []);
+  for (const path of paths) stages[STAGES.indexOf(stageOf(path))].push(path);
   return stages;
 }

@@ -5,16 +5,18 @@ import path from "node:path";
 import ignore from "ignore";
 import { badInput, codeOf, describe, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
+import { requireHeap, requireMemory } from "../../base/memory";
 import { inSlices, pacer } from "../../base/pace";
 import { isBytes, isRecord } from "../../base/values";
 import { localError } from "../local";
 import { inParallel } from "../parallel";
+import { OWN_PATH } from "../remote/own-names";
 import { ancestorsOf, checkPath, isAtOrBelow, isInside } from "../remote/paths";
 
 const MAX_ENTRIES = 500_000;
 const DEFAULT_EXCLUDES = [".git", ".env", ".env.*"];
-/** Our own files, as in a downloaded copy of a site. No pattern brings them back. */
-const OURS = /(^|\/)\.(labkit-|[^/]*\.labkit-)/i;
+/** What a deploy holds on the heap for each file: its source, plan, listing and manifest entries. */
+const HEAP_PER_FILE = 1200;
 const READERS = 4;
 const READ_BYTES = 64 * 1024;
 
@@ -23,6 +25,8 @@ export interface SourceFile {
   sha256: string;
   /** The bytes, or the local file that holds them. */
   content: Uint8Array | string;
+  /** Set only where the execute bit is to be sent. */
+  executable?: boolean;
 }
 
 export interface DeploySource {
@@ -36,21 +40,36 @@ export interface DeploySource {
   leavesOut(path: string, isFolder: boolean): boolean;
 }
 
+export interface SourceOptions {
+  /** Patterns in gitignore form, one a line. */
+  exclude?: string;
+  sendExecuteBit?: boolean;
+  signal?: AbortSignal;
+}
+
+function requireRoomFor(files: number, subject: string): void {
+  requireHeap(HEAP_PER_FILE * files, `${subject}, with ${counted(files, "file")},`, "Deploy it in parts.");
+}
+
 export function emptySource(): DeploySource {
   return { isMessage: false, files: new Map(), folders: new Set(), skipped: [], leavesOut: () => false };
 }
 
 function excluder(patterns: string): DeploySource["leavesOut"] {
   const rules = ignore({ allowRelativePaths: true }).add(DEFAULT_EXCLUDES).add(patterns);
-  return (name, isFolder) => OURS.test(name) || rules.ignores(isFolder ? `${name}/` : name);
+  // Our own files, as in a downloaded copy of a site, are brought back by no pattern.
+  return (name, isFolder) => OWN_PATH.test(name) || rules.ignores(isFolder ? `${name}/` : name);
 }
 
-async function hashFile(file: string, signal?: AbortSignal): Promise<SourceFile> {
+async function hashFile(file: string, { sendExecuteBit, signal }: SourceOptions): Promise<SourceFile> {
   const hash = createHash("sha256");
   const buffer = Buffer.allocUnsafe(READ_BYTES);
   const handle = await fs.open(file);
   let size = 0;
+  let executable: boolean | undefined;
   try {
+    // Windows has no execute bit.
+    if (sendExecuteBit && process.platform !== "win32") executable = ((await handle.stat()).mode & 0o100) !== 0;
     for (let count; (count = (await handle.read(buffer)).bytesRead) > 0; size += count) {
       signal?.throwIfAborted();
       hash.update(buffer.subarray(0, count));
@@ -58,15 +77,12 @@ async function hashFile(file: string, signal?: AbortSignal): Promise<SourceFile>
   } finally {
     await handle.close();
   }
-  return { size, sha256: hash.digest("hex"), content: file };
+  return { size, sha256: hash.digest("hex"), content: file, executable };
 }
 
 /** Undefined where the folder does not exist. A folder or file that cannot be read is an error, never an absence. */
-export async function readFolder(
-  folder: string,
-  exclude = "",
-  signal?: AbortSignal,
-): Promise<DeploySource | undefined> {
+export async function readFolder(folder: string, options: SourceOptions): Promise<DeploySource | undefined> {
+  const { exclude = "", signal } = options;
   // Resolved once, so that a link to the current release may be turned to the next one meanwhile.
   const root = await fs.realpath(folder).catch((error: unknown) => {
     if (codeOf(error) !== "ENOENT") throw localError("read", folder, error);
@@ -98,6 +114,9 @@ export async function readFolder(
       if (found.size + source.folders.size >= MAX_ENTRIES) {
         throw overLimit(`${folder} holds over ${counted(MAX_ENTRIES, "file")}. Deploy it in parts.`);
       }
+      if (entry.name.includes("\ufffd") && !(await fs.lstat(plain.real).catch(() => undefined))) {
+        throw badInput(`The name of ${plain.real} is not UTF-8. Rename it, as with convmv, or exclude it.`);
+      }
       if (item?.isFile) found.set(checkPath(name), item.real);
       else if (!item?.isFolder || trail.includes(item.real)) source.skipped.push(name);
       else {
@@ -108,7 +127,8 @@ export async function readFolder(
   };
   try {
     await walk([root], "");
-    await inParallel(found, READERS, async ([name, file]) => source.files.set(name, await hashFile(file, signal)));
+    requireRoomFor(found.size, folder);
+    await inParallel(found, READERS, async ([name, file]) => source.files.set(name, await hashFile(file, options)));
   } catch (error) {
     signal?.throwIfAborted();
     throw localError("read", folder, error);
@@ -120,14 +140,19 @@ export async function readFolder(
 }
 
 /** Takes `{path: content}`, with text or a Buffer for content. */
-export async function readMessageFiles(files: unknown, exclude = "", signal?: AbortSignal): Promise<DeploySource> {
+export async function readMessageFiles(files: unknown, { exclude = "", signal }: SourceOptions): Promise<DeploySource> {
   if (!isRecord(files)) {
     throw badInput(`msg.files must be an object such as {"index.html": "…"}, not ${describe(files)}.`);
   }
   const source = { ...emptySource(), isMessage: true };
   const isExcluded = excluder(exclude);
   const pause = pacer(signal);
-  for (const [key, value] of Object.entries(files)) {
+  const keys = Object.keys(files);
+  requireRoomFor(keys.length, "msg.files");
+  const textBytes = keys.reduce((sum, key) => sum + (typeof files[key] === "string" ? files[key].length : 0), 0);
+  requireMemory(textBytes, "The text in msg.files", "Send it in several messages.");
+  for (const key of keys) {
+    const value = files[key];
     const name = checkPath(key).replace(/^(\.\/)+/, "");
     if (!isInside(name)) {
       throw badInput(`${describe(key)} in msg.files must be a file's path inside the site, such as "data/a.csv".`);

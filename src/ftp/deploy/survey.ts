@@ -3,9 +3,10 @@ import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { pacer } from "../../base/pace";
 import { succeeds } from "../remote/errors";
-import { TEMPORARY_NAME } from "../remote/files";
+import { statOne } from "../remote/files";
+import { TEMPORARY_NAME } from "../remote/own-names";
 import { ancestorsOf, byDepth, isAtOrBelow, parentOf } from "../remote/paths";
-import type { Entry } from "../remote/session";
+import type { Entry, RemoteSession } from "../remote/session";
 import type { Manifest, DeployTarget } from "./manifest";
 import { folded, type Plan } from "./plan";
 import { refused, type Run } from "./run";
@@ -14,6 +15,7 @@ import type { DeploySource } from "./source";
 interface Folder {
   entries: Map<string, Entry>;
   complete: boolean;
+  isRefused?: boolean;
   /** The folded names of the entries that may be folders. */
   branches: Set<string>;
 }
@@ -21,13 +23,17 @@ interface Folder {
 /** The folders of a site that have been listed. Paths are relative, and "" is the top. */
 export class Survey {
   private readonly listings = new Map<string, Folder | undefined>();
+  private readonly undescribed = new Set<string>();
 
   constructor(
     private readonly run: Run,
     private readonly site: DeployTarget,
     /** The folders that should exist. */
     private readonly expected: ReadonlySet<string>,
-  ) {}
+  ) {
+    if (run.newFolder === site.folder)
+      this.listings.set("", { entries: new Map(), complete: true, branches: new Set() });
+  }
 
   /** Lists these folders, and those above them. */
   async look(folders: Iterable<string>): Promise<void> {
@@ -42,10 +48,36 @@ export class Survey {
           const listing = await session.list(this.site.path(folder));
           const entries = new Map(listing?.entries.map((entry) => [entry.name, entry]));
           const branches = new Set(listing?.entries.flatMap(({ name, type }) => (type === "file" ? [] : folded(name))));
-          this.listings.set(folder, listing && { entries, branches, complete: listing.complete });
+          this.listings.set(
+            folder,
+            listing && { entries, branches, complete: listing.complete, isRefused: Boolean(listing.refusal) },
+          );
         },
       );
     }
+  }
+
+  /** Asks one by one for those of these paths that an incomplete listing may have left out. */
+  async describe(paths: string[]): Promise<void> {
+    const unsure = paths.filter((path) => !this.entry(path) && !this.isSurelyAbsent(path));
+    await this.run.each(unsure, async (session, path) => {
+      const entry = await session.describe(this.site.path(path));
+      if (entry) this.listings.get(parentOf(path))?.entries.set(entry.name, entry);
+      else if (await statOne(session, this.site.path(path))) this.undescribed.add(path);
+    });
+  }
+
+  /** Whether a file is there of which the server tells no more than the size. */
+  isUndescribed(path: string): boolean {
+    return this.undescribed.has(path);
+  }
+
+  /** The folder that is there, but keeps us from seeing whether a path exists. */
+  unreadableFolderAbove(path: string): string | undefined {
+    const parent = parentOf(path);
+    if (this.listings.get(parent)) return this.listings.get(parent)?.isRefused ? parent : undefined;
+    if (parent === "") return undefined;
+    return this.entry(parent)?.type === "folder" ? parent : this.unreadableFolderAbove(parent);
   }
 
   private mayExist(folder: string): boolean {
@@ -75,7 +107,7 @@ export class Survey {
   }
 
   /** Our temporary files, wherever we have looked. */
-  litter(): string[] {
+  temporaryFiles(): string[] {
     return [...this.listings]
       .filter(([folder]) => !this.linkOnTheWayTo(folder))
       .flatMap(([folder, listing]) =>
@@ -86,15 +118,21 @@ export class Survey {
   }
 }
 
+/** Downloads a file to compare its hash. One that may not be read counts as different. */
+export async function hasContent(session: RemoteSession, path: string, sha256: string | undefined): Promise<boolean> {
+  const hash = createHash("sha256");
+  return (await succeeds(session.read(path, (chunk) => hash.update(chunk)))) && hash.digest("hex") === sha256;
+}
+
 /** The files and folders that the manifest takes for current, but that changed on the server. */
-export async function findSpoiled(
+export async function findStale(
   run: Run,
   site: DeployTarget,
   source: DeploySource,
   manifest: Manifest,
   compareContent: boolean,
 ): Promise<Set<string>> {
-  const spoiled = new Set<string>();
+  const stale = new Set<string>();
   const current = [...source.files.keys()].filter(
     (path) => manifest.files.get(path)?.sha256 === source.files.get(path)?.sha256,
   );
@@ -102,14 +140,12 @@ export async function findSpoiled(
   current.forEach((path, at) => {
     const { size, modified } = manifest.files.get(path) ?? {};
     const isTouched = modified !== undefined && modified !== (found[at]?.modified ?? modified);
-    if (found[at]?.size !== size || isTouched) spoiled.add(path);
+    if (found[at]?.size !== size || isTouched) stale.add(path);
   });
-  await run.each(compareContent ? current.filter((path) => !spoiled.has(path)) : [], async (session, path) => {
-    const hash = createHash("sha256");
-    await succeeds(session.read(site.path(path), (chunk) => hash.update(chunk)));
-    if (hash.digest("hex") !== source.files.get(path)?.sha256) spoiled.add(path);
+  await run.each(compareContent ? current.filter((path) => !stale.has(path)) : [], async (session, path) => {
+    if (!(await hasContent(session, site.path(path), source.files.get(path)?.sha256))) stale.add(path);
   });
-  return spoiled;
+  return stale;
 }
 
 /** Every folder that the plan writes into or makes, with those above it. */

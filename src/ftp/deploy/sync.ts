@@ -1,34 +1,31 @@
 // Brings a folder on the server in line with a source, file by file.
 import { posix } from "node:path";
-import { inParallel } from "../parallel";
-import { succeeds } from "../remote/errors";
-import {
-  asidePath,
-  ensureFolder,
-  removeFolderIfEmpty,
-  removeIfPresent,
-  settleAside,
-  temporaryPath,
-} from "../remote/files";
-import { ancestorsOf, byDepth, parentOf } from "../remote/paths";
+import { pacer } from "../../base/pace";
+import { inferredRefusal, isRefusal, succeeds } from "../remote/errors";
+import { ensureFolder, findEntry, removeFolderIfEmpty, settleAside, statOne } from "../remote/files";
+import { asidePath, temporaryPath } from "../remote/own-names";
+import { byDepth, parentOf } from "../remote/paths";
 import type { RemoteSession } from "../remote/session";
-import { loadManifest, type Manifest, saveManifest, type DeployTarget } from "./manifest";
+import { Checkpoints } from "./checkpoints";
+import { loadManifest, Manifest, type DeployTarget } from "./manifest";
+import { checkNewNames, forkOf, indexByFoldedPath, takesForOne } from "./names";
 import { changesNothing, folded, inStages, makePlan, type Plan } from "./plan";
-import type { Run } from "./run";
+import { explainFullServer, type Run } from "./run";
 import type { DeploySource, SourceFile } from "./source";
-import { findBlockers, findSpoiled, isBlockedBy, neededFolders, Survey } from "./survey";
-import { LARGE_FILE_BYTES, uploadFile } from "./upload";
+import { findBlockers, findStale, isBlockedBy, neededFolders, Survey } from "./survey";
+import { LARGE_FILE_BYTES } from "./upload";
+import { Uploads } from "./uploads";
 
-/** A killed deploy sends again what it did since its last checkpoint. */
-const CHECKPOINT_MS = 2000;
-/** Checkpoints take at most this share of one connection's time, however large the manifest. */
-const CHECKPOINT_SHARE = 0.1;
+/** Folders that are made in one round trip. */
+const FOLDER_BATCH = 100;
 
 export type Verify = "none" | "listing" | "content";
 
 export class Sync {
-  private readonly uploaded = { done: 0, bytes: 0 };
-  private nextCheckpoint = performance.now() + CHECKPOINT_MS;
+  private readonly checkpoints: Checkpoints;
+  /** Deletions that only change a name's letter case on a server that ignores it, each with the new name. */
+  private readonly respelt = new Map<string, string>();
+  private hasUploaded = false;
 
   private constructor(
     private readonly run: Run,
@@ -37,67 +34,100 @@ export class Sync {
     private readonly survey: Survey,
     readonly manifest: Manifest,
     readonly plan: Plan,
-  ) {}
+  ) {
+    this.checkpoints = new Checkpoints(run, site, manifest);
+  }
 
   /** Finds what differs. This only reads. */
   static async compare(run: Run, site: DeployTarget, source: DeploySource, verify: Verify = "none"): Promise<Sync> {
-    const manifest = await run.step((session) => loadManifest(session, site, (text) => run.warnings.push(text)));
-    const survey = new Survey(
-      run,
-      site,
-      new Set([...manifest.folders].filter((path) => !manifest.unsettled.has(path))),
-    );
+    const manifest =
+      run.newFolder === site.folder && !site.manifestDir
+        ? new Manifest()
+        : await run.step((session) => loadManifest(session, site, (text) => run.warnings.push(text)));
+    const settled = new Set([...manifest.folders].filter((path) => !manifest.unsettled.has(path)));
+    const survey = new Survey(run, site, settled);
     // The few files of a message cost one round trip to check.
     const mustCheck = verify !== "none" || source.isMessage;
-    const spoiled = mustCheck
-      ? await findSpoiled(run, site, source, manifest, verify === "content")
-      : new Set<string>();
+    const stale = mustCheck ? await findStale(run, site, source, manifest, verify === "content") : new Set<string>();
     if (verify !== "none") {
       await survey.look(["", ...source.folders]);
-      for (const folder of source.folders) if (!survey.hasFolder(folder)) spoiled.add(folder);
+      for (const folder of source.folders) if (!survey.hasFolder(folder)) stale.add(folder);
     }
-    return new Sync(run, site, source, survey, manifest, await makePlan(source, manifest, spoiled));
+    return new Sync(run, site, source, survey, manifest, await makePlan(source, manifest, stale));
   }
 
-  /** Lists the folders that the plan touches, and refuses it where it cannot work. This only reads. */
+  /** Lists the folders that the plan touches, and refuses it where it cannot work. The site stays as it is. */
   async check(): Promise<string[]> {
     const { plan, survey, manifest } = this;
+    await this.allowForMergedNames();
     const parents = [...plan.uploads, ...plan.deletions].map(parentOf);
     await survey.look([...parents, ...plan.newFolders, ...plan.oldFolders, ...manifest.unsettled]);
+    const arriving = [...neededFolders(plan), ...plan.uploads];
+    await survey.describe(arriving);
     // What lies behind a link is not what we put there.
-    plan.deletions = plan.deletions.filter(
-      (path) => !survey.linkOnTheWayTo(parentOf(path)) || !manifest.files.delete(path),
+    for (const path of plan.deletions) if (survey.linkOnTheWayTo(parentOf(path))) manifest.files.delete(path);
+    for (const path of plan.oldFolders) if (survey.linkOnTheWayTo(path)) manifest.folders.delete(path);
+    plan.deletions = plan.deletions.filter((path) => manifest.files.has(path));
+    plan.oldFolders = plan.oldFolders.filter((path) => manifest.folders.has(path));
+    const blockers = await findBlockers(survey, plan, this.site);
+    await checkNewNames(
+      this.run,
+      arriving.filter((path) => !survey.entry(path)),
     );
-    plan.oldFolders = plan.oldFolders.filter((path) => !survey.linkOnTheWayTo(path) || !manifest.folders.delete(path));
-    return findBlockers(survey, plan, this.site);
+    return blockers;
   }
 
   async apply(): Promise<void> {
-    const { run, plan, manifest } = this;
+    const { run, plan, manifest, checkpoints } = this;
     const isBlocked = isBlockedBy(await this.check());
-    await this.clearLitter();
+    await this.removeTemporaryFiles();
     if (changesNothing(plan) && manifest.unsettled.size === 0 && !manifest.isUntidy) return;
     const stages = inStages(plan.uploads, (path) => !this.survey.entry(path));
     if (!this.survey.hasFolder("")) await run.step((session) => ensureFolder(session, this.site.folder));
     this.recordIntent(isBlocked);
-    await run.step((session) => this.save(session));
+    await checkpoints.save({ beforeTransfer: true }).catch(explainFullServer);
     try {
       await this.remove(plan.deletions.filter(isBlocked), plan.oldFolders.filter(isBlocked));
       await this.makeFolders(neededFolders(plan));
       await this.upload(stages);
-      const isLeft = (path: string): boolean => !isBlocked(path);
-      await this.remove(await this.withoutTwins(plan.deletions.filter(isLeft)), plan.oldFolders.filter(isLeft));
+      await this.respell();
+      const isLeft = (path: string): boolean => !isBlocked(path) && !this.respelt.has(path);
+      await this.remove(plan.deletions.filter(isLeft), plan.oldFolders.filter(isLeft));
     } catch (error) {
-      if (this.uploaded.done > 0) await run.tidy((session) => this.save(session));
+      if (this.hasUploaded) await checkpoints.saveAfterFailure();
       throw error;
     }
     manifest.unsettled.clear();
-    await run.step((session) => this.save(session));
+    await checkpoints.save();
   }
 
-  private async save(session: RemoteSession): Promise<void> {
-    await this.run.confirmLock(session);
-    await saveManifest(session, this.site, this.manifest);
+  /** On a server that ignores letter case, deleting "Logo.png" would delete the "logo.png" that just went up. */
+  private async allowForMergedNames(): Promise<void> {
+    const { run, source, manifest, plan } = this;
+    const index = await indexByFoldedPath(run, source.files.keys(), source.folders);
+    const leaving = new Set(plan.deletions);
+    const pause = pacer();
+    for (const [path, { message }] of manifest.files) {
+      await pause();
+      if (source.files.has(path)) continue;
+      const twin = index.get(folded(path));
+      if (twin === undefined) {
+        if (!leaving.has(path)) index.set(folded(path), path);
+        continue;
+      }
+      if (!run.scratch || (await takesForOne(run, path, twin)) === false) continue;
+      // The one file on the server may hold the content of either name.
+      if (plan.unchanged.includes(twin) && (leaving.has(path) || manifest.files.get(path)?.sha256)) {
+        plan.unchanged = plan.unchanged.filter((other) => other !== twin);
+        plan.uploads.push(twin);
+      }
+      if (!leaving.has(path)) manifest.files.set(path, message ? { message } : {});
+    }
+    for (const path of run.scratch ? plan.deletions : []) {
+      const twin = index.get(folded(path));
+      if (twin !== undefined && (await takesForOne(run, path, twin)) !== false) this.respelt.set(path, twin);
+      await pause();
+    }
   }
 
   /**
@@ -128,94 +158,92 @@ export class Sync {
   }
 
   /** Removes the temporary files of earlier deploys, but not the start of a large file that this one can finish. */
-  private async clearLitter(): Promise<void> {
+  private async removeTemporaryFiles(): Promise<void> {
     const { site, run } = this;
-    const litter = this.survey.litter().map((path) => site.path(path));
-    if (litter.length === 0) return;
+    const found = this.survey.temporaryFiles().map((path) => site.path(path));
+    if (found.length === 0) return;
     const large = this.plan.uploads.filter((path) => this.fileAt(path).size >= LARGE_FILE_BYTES);
-    const resumable = new Set(large.map((path) => temporaryPath(site.path(path), this.fileAt(path).sha256)));
+    const resumable = new Set(
+      large.map((path) => temporaryPath(site.path(path), this.fileAt(path).sha256, site.prefix)),
+    );
     const unsure = [...this.plan.uploads, ...this.plan.deletions].map((path) => site.path(path));
-    const hasAside = litter.some((path) => path.endsWith(".old"));
-    const owners = new Map(hasAside ? unsure.map((path) => [asidePath(path), path]) : []);
-    await run.each(litter, async (session, path) => {
+    const hasAside = found.some((path) => path.endsWith(".old"));
+    const owners = new Map(hasAside ? unsure.map((path) => [asidePath(path, site.prefix), path]) : []);
+    await run.each(found, async (session, path) => {
       await run.confirmLock(session);
       const owner = owners.get(path);
       if (owner) await settleAside(session, owner);
-      else if (path.endsWith(".tmp") && !resumable.has(path)) await removeIfPresent(session, path);
+      else if (path.endsWith(".tmp") && !resumable.has(path)) await succeeds(session.remove(path));
     });
   }
 
   private async makeFolders(folders: Set<string>): Promise<void> {
-    for (const level of byDepth([...folders].filter((folder) => !this.survey.hasFolder(folder)))) {
-      await this.run.each(level, (session, folder) => ensureFolder(session, this.site.path(folder)));
+    const missing = byDepth([...folders].filter((folder) => !this.survey.hasFolder(folder))).flat();
+    for (let at = 0; at < missing.length; at += FOLDER_BATCH) {
+      const batch = missing.slice(at, at + FOLDER_BATCH).map((folder) => this.site.path(folder));
+      await this.run.step(async (session) => {
+        const areMade = await session.tryMakeFolders(batch);
+        for (const [index, folder] of batch.entries()) if (!areMade[index]) await ensureFolder(session, folder);
+      });
     }
   }
 
-  private async upload(stages: string[][]): Promise<void> {
-    const { run, uploaded } = this;
-    const total = this.plan.uploads.length;
-    const totalBytes = this.plan.uploads.reduce((sum, path) => sum + this.fileAt(path).size, 0);
-    const uploadOne = async (path: string): Promise<void> => {
-      const file = this.fileAt(path);
-      const old = this.survey.entry(path);
-      let counted = 0;
-      const onBytes = (count: number): void => {
-        uploaded.bytes += count - counted;
-        counted = count;
-        run.report({ phase: "uploading", ...uploaded, total, totalBytes, path });
-      };
-      const manyFollow = total - uploaded.done > 2 * run.server.connections;
-      const record = await uploadFile(run, { path: this.site.path(path), file, old, manyFollow, onBytes });
-      this.manifest.files.set(path, { ...record, ...this.origin() });
-      uploaded.done++;
-      onBytes(file.size);
-      if (uploaded.done < total) await this.checkpoint();
-    };
-    for (const stage of stages) {
-      // The largest first, so that the connections finish together.
-      stage.sort((a, b) => this.fileAt(b).size - this.fileAt(a).size);
-      await inParallel(stage, run.server.connections, uploadOne);
-    }
+  private upload(stages: string[][]): Promise<void> {
+    const { site, source, survey } = this;
+    return new Uploads(this.run, {
+      ...{ site, source, survey, stages },
+      onPublished: async (path, record, isLast) => {
+        this.hasUploaded = true;
+        this.manifest.files.set(path, { ...record, ...this.origin() });
+        if (!isLast) await this.checkpoints.saveIfDue();
+      },
+    }).send();
   }
 
-  private async checkpoint(): Promise<void> {
-    const start = performance.now();
-    if (start < this.nextCheckpoint) return;
-    this.nextCheckpoint = Infinity;
-    await this.run.step((session) => this.save(session));
-    this.nextCheckpoint = start + Math.max(CHECKPOINT_MS, (performance.now() - start) / CHECKPOINT_SHARE);
+  /** Gives the new spelling to each file or folder that the server may hold under its old one. */
+  private async respell(): Promise<void> {
+    const { run, site, plan } = this;
+    const forks = new Map([...this.respelt].map(([path, twin]) => forkOf(path, twin)));
+    const failed = new Set<string>();
+    for (const [from, to] of forks) {
+      // Where the two might be different files, a rename would put the old content over the new.
+      const isSafe = await takesForOne(run, from, to);
+      await run.step(async (session) => {
+        if (isSafe && (await succeeds(session.rename(site.path(from), site.path(to))))) return;
+        if (await findEntry(session, site.path(from))) failed.add(from);
+      });
+    }
+    for (const from of failed) {
+      run.warnings.push(
+        `${site.path(from)} could not be renamed to ${posix.basename(forks.get(from) ?? "")}. Rename it by hand.`,
+      );
+    }
+    const isStillThere = isBlockedBy([...failed]);
+    plan.deletions = plan.deletions.filter((path) => !(this.respelt.has(path) && isStillThere(path)));
+    for (const path of this.respelt.keys()) this.manifest.files.delete(path);
   }
 
-  /**
-   * On a server that ignores letter case, deleting "Logo.png" would delete the "logo.png" that just went up.
-   * So such a file goes only where a listing shows both names; else it is given the new one.
-   */
-  private async withoutTwins(deletions: string[]): Promise<string[]> {
-    if (deletions.length === 0) return deletions;
-    const { site } = this;
-    const leaving = new Set(deletions);
-    const staying = [...this.manifest.files.keys()].filter((path) => !leaving.has(path));
-    const twins = new Map(staying.map((path) => [folded(path), path]));
-    const forks = deletions.flatMap((path) => {
-      const twin = twins.get(folded(path));
-      if (!twin) return [];
-      const [olds, news] = [path, twin].map((each) => [...ancestorsOf(each), each]);
-      const at = olds.findIndex((old, depth) => old !== news[depth]);
-      return { path, from: olds[at], to: news[at] };
-    });
-    const survey = new Survey(this.run, site, this.manifest.folders);
-    await survey.look(forks.map(({ from }) => parentOf(from)));
-    const renames = new Map<string, string>();
-    for (const { path, from, to } of forks) {
-      if (survey.entry(from) && survey.entry(to)) continue;
-      if (survey.entry(from) && survey.isSurelyAbsent(to)) renames.set(from, posix.basename(to));
-      leaving.delete(path);
-      this.manifest.files.delete(path);
+  /** A refusal counts as "gone already" only where we could have seen the file. */
+  private async removeFile(session: RemoteSession, path: string): Promise<void> {
+    const { survey, site } = this;
+    if (survey.entry(path)?.type === "folder") return;
+    const remote = site.path(path);
+    try {
+      await session.remove(remote);
+    } catch (error) {
+      if (!isRefusal(error) || (await statOne(session, remote))) throw error;
+      const closed = survey.unreadableFolderAbove(path);
+      if (closed !== undefined && !(error.reason === "absent" && survey.hasFolder(parentOf(path)))) {
+        const fault = `${remote} could not be deleted, and may still be online`;
+        const cause = `the server does not let this account read ${site.path(closed)}`;
+        throw inferredRefusal(
+          `${fault}: ${cause}. Mend its permissions, and deploy again.`,
+          "forbidden",
+          error.replyCode,
+        );
+      }
+      if (survey.entry(path) && (await findEntry(session, remote))) throw error;
     }
-    await this.run.each(renames, (session, [from, name]) =>
-      succeeds(session.rename(site.path(from), site.path(posix.join(parentOf(from), name)))),
-    );
-    return [...leaving];
   }
 
   private async remove(files: string[], folders: string[]): Promise<void> {
@@ -223,7 +251,7 @@ export class Sync {
     let done = 0;
     await run.each(files, async (session, path) => {
       await run.confirmLock(session);
-      if (this.survey.entry(path)?.type !== "folder") await removeIfPresent(session, site.path(path));
+      await this.removeFile(session, path);
       manifest.files.delete(path);
       run.report({ phase: "deleting", done: ++done, total: files.length, path });
     });

@@ -1,19 +1,23 @@
 // Publishes one file: under a temporary name, checked, and then renamed.
 import { createHash } from "node:crypto";
 import fs from "node:fs/promises";
+import { posix } from "node:path";
 import { codeOf, LabError } from "../../base/errors";
 import { localError, readRange, sha256Of } from "../local";
-import { isTemporary } from "../remote/errors";
-import { contentOf, keepMode, replaceFile, settleAside, temporaryPath, writeChecked } from "../remote/files";
+import { isRefusal, isTemporary, succeeds } from "../remote/errors";
+import { contentOf, replaceFile, settleAside, writeChecked } from "../remote/files";
+import { USUAL_MODE } from "../remote/modes";
+import { temporaryPath } from "../remote/own-names";
 import { PrefixCheck } from "../remote/resume";
 import { pause } from "../remote/server";
-import type { Entry, RemoteSession, UploadContent } from "../remote/session";
+import type { RemoteSession, UploadContent } from "../remote/session";
 import type { Recorded } from "./manifest";
 import type { Run } from "./run";
 import type { SourceFile } from "./source";
 
 /** From this size on a file is streamed, and a broken upload of it is resumed. */
 export const LARGE_FILE_BYTES = 1 << 20;
+const OWNER_WRITES = 0o200;
 const SETTLE_MS = 100;
 const SETTLE_TRIES = 5;
 
@@ -55,48 +59,72 @@ function streamed(file: string, { size, sha256 }: SourceFile, onBytes: (count: n
   };
 }
 
+/** Opens once the files that must be live before this one are. It fails with the first of them that fails. */
+export interface Barrier {
+  isOpen: boolean;
+  opened: Promise<unknown>;
+}
+
 export interface Upload {
   path: string;
   file: SourceFile;
-  /** The file that it replaces. */
-  old?: Entry;
-  /** Enough other uploads follow to give this one's connection more work. */
-  manyFollow: boolean;
+  /** The permissions to give it. */
+  mode?: number;
+  barrier: Barrier;
+  isTransferNext: () => boolean;
   /** Hears how many of the file's bytes are on the server. */
   onBytes: (count: number) => void;
 }
 
-export async function uploadFile(
-  run: Run,
-  { path, file: planned, old, manyFollow, onBytes }: Upload,
-): Promise<Recorded> {
+type Published = Recorded & { isModeAccepted: boolean };
+
+export async function uploadFile(run: Run, upload: Upload): Promise<Published> {
+  const { path, file: planned, mode, barrier, isTransferNext, onBytes } = upload;
   const isLarge = planned.size >= LARGE_FILE_BYTES;
   const mustRead = typeof planned.content === "string" && !isLarge;
   const file = mustRead ? await readSettled(planned.content as string, planned.sha256, run.signal) : planned;
   const content = typeof file.content === "string" ? streamed(file.content, file, onBytes) : contentOf(file.content);
-  const temporary = temporaryPath(path, file.sha256);
-  let tries = 0;
+  const { ownPrefix } = run.server.traits;
+  const temporary = temporaryPath(path, file.sha256, ownPrefix);
   let resume = isLarge ? new PrefixCheck(content) : undefined;
-  const publish = async (session: RemoteSession): Promise<Recorded> => {
-    if (tries++ > 0) await settleAside(session, path);
-    const { size, modified } = await writeChecked(session, temporary, content, {
-      resume,
-      beforeTransfer: manyFollow,
-    }).catch((error: unknown) => {
+  let hasBegun = false;
+  /** The upload is whole, and has given its connection back until the barrier opens. */
+  let waiting: Published | undefined;
+
+  const write = async (session: RemoteSession): Promise<Published> => {
+    if (hasBegun) await settleAside(session, path);
+    // An earlier try may have made it read-only.
+    if (hasBegun && mode !== undefined && !(mode & OWNER_WRITES))
+      await succeeds(session.setMode(temporary, USUAL_MODE));
+    hasBegun = true;
+    try {
+      return {
+        sha256: file.sha256,
+        ...(await writeChecked(session, temporary, content, { resume, mode, isTransferNext })),
+      };
+    } catch (error) {
       // What is there is in doubt, so the next try starts anew.
       if (codeOf(error) === "LAB_FTP_INCOMPLETE") resume = undefined;
       throw error;
-    });
-    await keepMode(session, temporary, old);
+    }
+  };
+  const publish = async (session: RemoteSession): Promise<Published> => {
+    const written = waiting ?? (await write(session));
+    waiting = barrier.isOpen ? undefined : written;
+    if (waiting) return written;
     await run.confirmLock(session);
     await replaceFile(session, temporary, path);
-    return { sha256: file.sha256, size, modified };
+    return written;
   };
   try {
-    return await run.step(publish);
+    const written = await run.step(publish);
+    return waiting ? await barrier.opened.then(() => run.step(publish)) : written;
   } catch (error) {
-    const isWorthKeeping = resume && (run.signal.aborted || isTemporary(error));
-    if (tries > 0 && !isWorthKeeping) await run.tidy((session) => session.remove(temporary));
+    const isWorthKeeping = resume && (run.signal.aborted || isTemporary(error) || waiting);
+    if (hasBegun && !isWorthKeeping) await run.tidy((session) => session.remove(temporary));
+    if (isRefusal(error) && ownPrefix !== "." && posix.basename(path).startsWith(".")) {
+      error.message += " This server forbids names that begin with a dot, so exclude the file.";
+    }
     throw error;
   }
 }

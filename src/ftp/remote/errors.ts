@@ -1,4 +1,5 @@
 import { codeOf, LabError, messageOf, shorten } from "../../base/errors";
+import { ftpReason, type RefusalReason, sftpReason } from "./refusals";
 import type { Endpoint, FtpReply } from "./session";
 
 /** A failure of the server or of the way there. A temporary one may pass on another try. */
@@ -6,12 +7,15 @@ export class RemoteError extends LabError {
   declare readonly temporary: boolean;
   /** The FTP reply code, or the SFTP status code. */
   declare readonly replyCode?: number;
+  declare readonly reason?: RefusalReason;
+  /** The file or folder that the server refused to make. */
+  declare readonly path?: string;
   declare readonly fingerprint?: string;
 
   constructor(
     code: `LAB_FTP_${"CONNECTION" | "LOGIN" | "UNTRUSTED" | "INSECURE" | "REFUSED" | "INCOMPLETE"}`,
     message: string,
-    details: { temporary: boolean; replyCode?: number; fingerprint?: string },
+    details: { temporary: boolean; replyCode?: number; reason?: RefusalReason; fingerprint?: string },
   ) {
     super(code, message, details);
   }
@@ -37,26 +41,49 @@ export function quoted({ message }: FtpReply): string {
   return `"${shorten(message.replace(/\s+/g, " ").trim(), 300)}"`;
 }
 
-function cureFor(replyCode: number): string {
-  if (replyCode === 425) return "Check that no firewall blocks the data ports, or try the other data mode.";
-  if (replyCode === 452 || replyCode === 552) return "Free some space on the server.";
-  if (replyCode < 500) return "Try again later.";
-  return replyCode < 550 ? "Check that the server supports and allows this." : "Check the path and its permissions.";
-}
+const CURES: Record<RefusalReason, string> = {
+  absent: "Check the path.",
+  forbidden: "Check the path and its permissions.",
+  unexplained: "Check the path and its permissions.",
+  unsupported: "Check that the server supports and allows this.",
+  full: "Free some space on the server.",
+  busy: "Try again later.",
+};
+const DATA_PORT_CURE = "Check that no firewall blocks the data ports, or try the other data mode.";
 
 /** @param action completes "The server refused to". */
-export function ftpRefusal(action: string, reply: FtpReply): RemoteError {
-  // ProFTPD forbids appending and resuming with a code that invites another try.
-  const code = /not permitted/i.test(reply.message) ? 500 : reply.code;
-  return new RemoteError("LAB_FTP_REFUSED", `The server refused to ${action}: ${quoted(reply)}. ${cureFor(code)}`, {
-    temporary: code >= 400 && code < 500,
+export function ftpRefusal(action: string, reply: FtpReply, reason = ftpReason(reply)): RemoteError {
+  const cure = reply.code === 425 ? DATA_PORT_CURE : CURES[reason];
+  return new RemoteError("LAB_FTP_REFUSED", `The server refused to ${action}: ${quoted(reply)}. ${cure}`, {
+    temporary: reason === "busy" || (reason === "full" && reply.code < 500),
     replyCode: reply.code,
+    reason,
   });
+}
+
+export function sftpRefusal(action: string, status: number, words: string): RemoteError {
+  const reason = sftpReason(status, words);
+  const mayBeFull = reason === "unexplained" && /^(store|make) /.test(action);
+  const cure = mayBeFull ? "Check the free space and the quota on the server, and then the path." : CURES[reason];
+  const message = `The server refused to ${action}: "${words}". ${cure}`;
+  return new RemoteError("LAB_FTP_REFUSED", message, { temporary: false, replyCode: status, reason });
+}
+
+/** A refusal that we infer, where the server has given no reply to quote. */
+export function inferredRefusal(message: string, reason: RefusalReason, replyCode = 550): RemoteError {
+  return new RemoteError("LAB_FTP_REFUSED", message, { temporary: false, replyCode, reason });
 }
 
 export function notFound(kind: "file" | "folder", path: string): RemoteError {
   const message = `The server has no ${kind} ${path}, or does not let this user see it. Check the path.`;
-  return new RemoteError("LAB_FTP_REFUSED", message, { temporary: false, replyCode: 550 });
+  return inferredRefusal(message, "unexplained");
+}
+
+/** Notes on a refusal which file or folder was to be made. */
+export function making<T>(path: string, call: Promise<T>): Promise<T> {
+  return call.catch((error: unknown) => {
+    throw isRefusal(error) ? Object.assign(error, { path }) : error;
+  });
 }
 
 export function wrongSize(path: string, expected: number, found: number): RemoteError {

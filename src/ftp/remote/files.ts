@@ -1,31 +1,11 @@
 // Steps on remote files that are safe to repeat after a lost connection.
-import { createHash } from "node:crypto";
 import { posix } from "node:path";
 import { overLimit } from "../../base/errors";
 import { formatBytes } from "../../base/format";
-import { incompleteListing, isRefusal, notFound, succeeds, wrongSize } from "./errors";
+import { incompleteListing, inferredRefusal, isRefusal, notFound, succeeds, wrongSize } from "./errors";
+import { asidePath, temporaryPath } from "./own-names";
 import type { PrefixCheck } from "./resume";
 import type { Entry, FileFacts, RemoteSession, StatOptions, UploadContent } from "./session";
-
-const USUAL_MODE = 0o644;
-
-/** The names that `temporaryPath` and `asidePath` give. */
-export const TEMPORARY_NAME = /^\.labkit-[0-9a-f]{20}\.(tmp|old)$/;
-
-function hiddenSibling(path: string, key: string, extension: string): string {
-  const digest = createHash("sha256").update(`${posix.basename(path)}/${key}`);
-  return posix.join(posix.dirname(path), `.labkit-${digest.digest("hex").slice(0, 20)}.${extension}`);
-}
-
-/** Where a file waits until it is whole. The same key gives the same name, so a later try finds what is there. */
-export function temporaryPath(path: string, key = ""): string {
-  return hiddenSibling(path, key, "tmp");
-}
-
-/** Where the old file waits on a server that cannot rename over it. */
-export function asidePath(path: string): string {
-  return hiddenSibling(path, "", "old");
-}
 
 export async function statOne(session: RemoteSession, path: string): Promise<FileFacts | undefined> {
   return (await session.stat([path]))[0];
@@ -39,8 +19,30 @@ export async function exists(session: RemoteSession, path: string): Promise<bool
 export async function listAll(session: RemoteSession, folder: string, exactTimes = false): Promise<Entry[]> {
   const listing = await session.list(folder, { exactTimes });
   if (!listing) throw notFound("folder", folder);
-  if (!listing.complete) throw incompleteListing(folder);
+  if (!listing.complete) throw listing.refusal ?? incompleteListing(folder);
   return listing.entries;
+}
+
+/** Those of some names that a folder holds. What an incomplete listing lacks is asked for one by one. */
+export async function findEntries(
+  session: RemoteSession,
+  folder: string,
+  names: string[],
+): Promise<Map<string, Entry>> {
+  const listing = await session.list(folder);
+  const listed = new Map(listing?.entries.map((entry) => [entry.name, entry]));
+  const found = new Map<string, Entry>();
+  for (const name of listing ? names : []) {
+    const entry =
+      listed.get(name) ?? (listing?.complete ? undefined : await session.describe(posix.join(folder, name)));
+    if (entry) found.set(name, entry);
+  }
+  return found;
+}
+
+export async function findEntry(session: RemoteSession, path: string): Promise<Entry | undefined> {
+  const name = posix.basename(path);
+  return (await findEntries(session, posix.dirname(path), [name])).get(name);
 }
 
 /** Makes a folder and those above it, unless it is there. */
@@ -51,7 +53,7 @@ export async function ensureFolder(session: RemoteSession, path: string): Promis
   await session.makeFolder(path);
 }
 
-/** Deletes a file. One that is already gone is no failure. */
+/** Deletes a file. One that is gone, as far as the server shows, is no failure. */
 export async function removeIfPresent(session: RemoteSession, path: string): Promise<void> {
   try {
     await session.remove(path);
@@ -98,24 +100,31 @@ export function contentOf(bytes: Uint8Array): UploadContent {
   return { size: bytes.length, from: (offset) => [bytes.subarray(offset)] };
 }
 
-/** Uploads, and checks that all of it arrived. With `resume`, it goes on from what `path` rightly holds. */
+export interface WriteOptions {
+  /** Goes on from what the path rightly holds. */
+  resume?: PrefixCheck;
+  mode?: number;
+  /** Asked once the file is sent: whether this connection has another transfer coming. */
+  isTransferNext?: () => boolean;
+}
+
+/** Uploads, and checks that all of it arrived. */
 export async function writeChecked(
   session: RemoteSession,
   path: string,
   content: UploadContent,
-  { resume, beforeTransfer }: StatOptions & { resume?: PrefixCheck } = {},
-): Promise<FileFacts> {
+  { resume, mode, isTransferNext }: WriteOptions = {},
+): Promise<FileFacts & { isModeAccepted: boolean }> {
   const offset = resume ? await resumableBytes(session, path, resume) : 0;
   await session.write(path, content.from(offset), { offset });
-  const [facts] = await session.stat([path], { beforeTransfer });
-  if (facts?.size !== content.size) throw wrongSize(path, content.size, facts?.size ?? 0);
-  return facts;
-}
-
-/** Gives an upload the permissions of the file that it replaces, which a script or a secret must keep. */
-export async function keepMode(session: RemoteSession, temporary: string, old: Entry | undefined): Promise<void> {
-  const mode = old?.type === "file" ? old.mode : undefined;
-  if (mode !== undefined && mode !== USUAL_MODE) await succeeds(session.setMode(temporary, mode));
+  const { facts, isModeAccepted } = await session.finishUpload(path, mode, { beforeTransfer: isTransferNext?.() });
+  const found = facts ?? (await findEntry(session, path));
+  if (!found) {
+    const fault = `The server took ${path}, but neither tells its size nor lists it, so it cannot be checked`;
+    throw inferredRefusal(`${fault}. Have SIZE allowed for this account, or use SFTP.`, "unsupported");
+  }
+  if (found.size !== content.size) throw wrongSize(path, content.size, found.size);
+  return { size: found.size, modified: found.modified, isModeAccepted };
 }
 
 const neverReplacing = new WeakSet<RemoteSession>();
@@ -138,7 +147,7 @@ export async function replaceFile(session: RemoteSession, temporary: string, pat
     // Windows servers, and SFTP without OpenSSH's extension, do not rename over a file.
     if (!isRefusal(error) || (await session.isFolder(path))) throw error;
     if ((await session.stat([temporary, path])).includes(undefined)) throw error;
-    const aside = asidePath(path);
+    const aside = asidePath(path, session.traits.ownPrefix);
     // Where the name itself was refused, a live file that we moved away could not come back.
     if (await canReplace(session, temporary, aside)) throw error;
     await removeIfPresent(session, aside);
@@ -153,12 +162,19 @@ export async function replaceFile(session: RemoteSession, temporary: string, pat
 
 /** Undoes a `replaceFile` that was cut off with the old file set aside. */
 export async function settleAside(session: RemoteSession, path: string): Promise<void> {
-  const [aside, live] = await session.stat([asidePath(path), path]);
-  if (aside) await (live ? session.remove(asidePath(path)) : session.rename(asidePath(path), path));
+  const asideAt = asidePath(path, session.traits.ownPrefix);
+  const [aside, live] = await session.stat([asideAt, path]);
+  if (aside) await (live ? session.remove(asideAt) : session.rename(asideAt, path));
 }
 
 /** Writes a small file so that it is always whole. */
-export async function writeWhole(session: RemoteSession, path: string, bytes: Uint8Array): Promise<void> {
-  await writeChecked(session, temporaryPath(path), contentOf(bytes));
-  await replaceFile(session, temporaryPath(path), path);
+export async function writeWhole(
+  session: RemoteSession,
+  path: string,
+  bytes: Uint8Array,
+  { beforeTransfer = false }: StatOptions = {},
+): Promise<void> {
+  const temporary = temporaryPath(path, "", session.traits.ownPrefix);
+  await writeChecked(session, temporary, contentOf(bytes), { isTransferNext: () => beforeTransfer });
+  await replaceFile(session, temporary, path);
 }

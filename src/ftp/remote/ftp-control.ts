@@ -2,16 +2,20 @@ import { once } from "node:events";
 import net from "node:net";
 import tls from "node:tls";
 import { FTPContext, FTPError } from "basic-ftp";
-import iconv from "iconv-lite";
 import { badInput } from "../../base/errors";
 import { connectionError, ftpRefusal } from "./errors";
+import { decodeLine, encodeLine, IAC, withDoubledIac } from "./ftp-names";
+import { ftpReason } from "./refusals";
 import type { Endpoint, FtpReply } from "./session";
+import type { ServerTraits } from "./traits";
 import { handshake, tlsOptionsFor } from "./trust";
 
 const MASK = "********";
 const MAX_LINE_LENGTH = 65_536;
 /** Keeps a router from forgetting the control connection, which is silent through a long transfer. */
 const KEEP_ALIVE_MS = 20_000;
+/** "CWD ." and Telnet's "data mark". It succeeds only on a server that takes Telnet commands out of a line. */
+const TELNET_PROBE = Buffer.from("CWD .\xff\xf2\r\n", "latin1");
 
 /** What the connections to one server share, and learn of it. */
 export class FtpProfile {
@@ -19,10 +23,25 @@ export class FtpProfile {
   pipelining = true;
   /** Whether it lets other commands come between the opening of a data connection and its use. */
   connectsEarly = true;
+  /** Whether STAT lists a folder on the control connection. */
+  listsByStat = true;
+  /** Whether its LIST has shown dot files, though it has no entry ".". */
+  listsDotFiles = false;
+  /** Whether the byte 0xFF in a name must be doubled. Unknown until a name holds one. */
+  doublesIac: boolean | undefined;
+  /** Connections from before this time hold a TLS session that it no longer resumes. */
+  staleBefore = 0;
+  /** The question that a slow upload has put on an extra connection. One is asked at a time. */
+  sizeQuery: Promise<unknown> = Promise.resolve();
   passiveVerb: "EPSV" | "PASV" = "EPSV";
   private tlsOptions: tls.ConnectionOptions | undefined;
 
-  constructor(readonly endpoint: Endpoint) {}
+  constructor(
+    readonly endpoint: Endpoint,
+    readonly traits: ServerTraits,
+    /** Whether it may be sent a connection beside those of the pool. */
+    readonly takesExtraConnection: boolean,
+  ) {}
 
   /** Made once: loading the trusted certificates costs more than a handshake. */
   get tls(): tls.ConnectionOptions {
@@ -80,22 +99,43 @@ export class Control extends FTPContext {
   }
 
   decode(bytes: Buffer): string {
-    return iconv.decode(bytes, this.endpoint.encoding ?? "utf8", { stripBOM: false });
+    return decodeLine(bytes, this.endpoint.encoding ?? "utf8");
+  }
+
+  /** Decodes a part of a line by itself, where the line as a whole could not be. */
+  decodeAgain(part: string): string {
+    const bytes = encodeLine(part, this.endpoint.encoding ?? "utf8");
+    return bytes ? this.decode(bytes) : part;
   }
 
   /** The final reply to a command, whatever its code. */
   async ask(command: string): Promise<FtpReply> {
+    await this.prepareFor([command]);
     return (await this.inTime(this.exchange([command])))[0];
   }
 
   /** Sends commands that are safe whatever the earlier ones answer, in one round trip where the server can. */
   async askAll(commands: string[]): Promise<FtpReply[]> {
+    if (commands.length === 0) return [];
     if (!this.profile.pipelining) {
       const replies = [];
       for (const command of commands) replies.push(await this.ask(command));
       return replies;
     }
+    await this.prepareFor(commands);
     return this.inTime(this.exchange(commands));
+  }
+
+  /** Refuses commands that cannot be encoded, and finds out how to send the byte 0xFF where one holds it. */
+  async prepareFor(commands: string[]): Promise<void> {
+    const unusual = commands.filter((command) => /[^ -~]/.test(command) && !isLogin(command));
+    const holdsIac = unusual.map((command) => this.encode(command).includes(IAC)).includes(true);
+    if (!holdsIac || this.profile.doublesIac !== undefined) return;
+    const answered = this.exchange([], 1);
+    if (!this.signal.aborted) this.socket.write(TELNET_PROBE);
+    const [reply] = await this.inTime(answered);
+    if (reply.code >= 400 && ftpReason(reply) === "busy") throw ftpRefusal("open a folder", reply);
+    this.profile.doublesIac = reply.code < 300;
   }
 
   /** @param action completes "The server refused to". */
@@ -113,7 +153,8 @@ export class Control extends FTPContext {
       if (response instanceof Error && !(response instanceof FTPError)) {
         return task.reject(this.signal.reason as Error);
       }
-      const reply = { code: response.code, message: this.decode(Buffer.from(response.message, "latin1")) };
+      const lines = response.message.split("\n").map((line) => this.decode(Buffer.from(line, "latin1")));
+      const reply = { code: response.code, message: lines.join("\n") };
       if (commands.some(isSecret)) reply.message = this.masked(reply.message);
       this.endpoint.log?.(`< ${reply.message}`);
       if (reply.code === 421) this.closeWithError(ftpRefusal("go on", reply));
@@ -157,8 +198,8 @@ export class Control extends FTPContext {
   private encode(command: string): Buffer {
     const encoding = this.endpoint.encoding ?? "utf8";
     if (/[\r\n\0]/.test(command)) throw badInput("An FTP command cannot hold a line break. Remove it.");
-    const bytes = iconv.encode(`${command}\r\n`, encoding);
-    if (this.decode(bytes) === `${command}\r\n`) return bytes;
+    const bytes = encodeLine(`${command}\r\n`, encoding);
+    if (bytes) return this.profile.doublesIac ? withDoubledIac(bytes) : bytes;
     const subject = isSecret(command) ? "The password" : JSON.stringify(command.slice(command.indexOf(" ") + 1));
     throw badInput(`${subject} cannot be written in ${encoding}. Change it, or the server's file-name encoding.`);
   }
@@ -166,6 +207,10 @@ export class Control extends FTPContext {
   private masked(text: string): string {
     return this.secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
   }
+}
+
+function isLogin(command: string): boolean {
+  return /^USER /i.test(command) || isSecret(command);
 }
 
 function isSecret(command: string): boolean {

@@ -8,11 +8,13 @@ import { LabError } from "../../base/errors";
 import { connectionError, quoted, ftpRefusal } from "./errors";
 import type { Control } from "./ftp-control";
 import type { Chunks, FtpReply, Sink } from "./session";
+import type { StallCheck } from "./stall";
 import { handshake } from "./trust";
 
 const SLICE_BYTES = 64 * 1024;
 const OTHER_VERB = { EPSV: "PASV", PASV: "EPSV" } as const;
 const NO_DATA = "no data came through; a firewall may block the data ports, so try the other data mode";
+const STALLED = "the transfer stopped moving";
 
 /** The port in a reply to EPSV or PASV. Its address is never used: behind NAT it is often wrong. */
 export function parsePassivePort(message: string): number | undefined {
@@ -38,11 +40,14 @@ export interface Transfer {
   data: Chunks | Sink;
   /** A passive connection that was opened ahead. */
   early?: net.Socket;
+  /** Has the last word on whether a silent upload has stopped. */
+  stall?: StallCheck;
 }
 
 /** Runs one transfer, and resolves with the server's closing reply. */
 export async function transfer(control: Control, request: Transfer): Promise<FtpReply> {
-  const channel = new DataChannel(control);
+  await control.prepareFor([request.command]);
+  const channel = new DataChannel(control, request.stall);
   try {
     return await channel.run(request);
   } finally {
@@ -56,8 +61,14 @@ class DataChannel {
   private readonly sockets = new Set<net.Socket>();
   private listener: net.Server | undefined;
 
-  constructor(private readonly control: Control) {
-    this.watchdog = setTimeout(() => control.closeWithError(new Error(NO_DATA)), control.endpoint.timeoutMs);
+  /** Counts signs of life, to tell whether one came while the server was being asked. */
+  private movements = 0;
+
+  constructor(
+    private readonly control: Control,
+    private readonly stall: StallCheck | undefined,
+  ) {
+    this.watchdog = setTimeout(() => void this.onSilence(), control.endpoint.timeoutMs);
     control.signal.addEventListener("abort", this.close);
   }
 
@@ -109,6 +120,14 @@ class DataChannel {
     if (!fault) return reply;
     control.closeWithError(fault);
     throw control.signal.reason;
+  }
+
+  private async onSilence(): Promise<void> {
+    const { movements } = this;
+    const isMoving = await this.stall?.isMoving();
+    if (this.lifetime.signal.aborted) return;
+    if (isMoving || this.movements > movements) this.watchdog.refresh();
+    else this.control.closeWithError(new Error(movements > 0 ? STALLED : NO_DATA));
   }
 
   private adopt<S extends net.Socket>(socket: S): S {
@@ -178,6 +197,7 @@ class DataChannel {
   private async receive(socket: net.Socket, sink: Sink): Promise<void> {
     for await (const chunk of socket) {
       await sink(chunk as Buffer);
+      this.movements++;
       this.watchdog.refresh();
     }
   }
@@ -188,9 +208,12 @@ class DataChannel {
     for await (const chunk of chunks) {
       this.watchdog.refresh();
       for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
+        const slice = chunk.subarray(at, at + SLICE_BYTES);
+        this.stall?.noteSent(slice.length);
         await new Promise<void>((resolve, reject) => {
-          socket.write(chunk.subarray(at, at + SLICE_BYTES), (error) => (error ? reject(error) : resolve()));
+          socket.write(slice, (error) => (error ? reject(error) : resolve()));
         });
+        this.movements++;
         this.watchdog.refresh();
       }
     }

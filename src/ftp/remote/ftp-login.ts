@@ -4,6 +4,8 @@ import type { Login, FtpReply } from "./session";
 
 /** ProFTPD and others word a full house as a refused login. */
 const TOO_MANY = /(too many|maximum( number of)?( \d+)?) (\w+ )?(connections|clients|users|sessions)/i;
+/** Among the replies that invite another try, IIS and others use this one for a wrong password. */
+const WRONG_LOGIN = 430;
 
 function insecure(what: string, reply: FtpReply): RemoteError {
   if (reply.code < 500 && reply.code >= 400) return ftpRefusal(`encrypt ${what}`, reply);
@@ -24,7 +26,8 @@ async function authenticate(control: Control, { user, password = "", account }: 
     if (reply.code === 332) reply = answer;
   }
   if (reply.code < 300) return;
-  const temporary = TOO_MANY.test(reply.message);
+  const temporary =
+    TOO_MANY.test(reply.message) || (reply.code >= 400 && reply.code < 500 && reply.code !== WRONG_LOGIN);
   const cure = reply.code === 332 ? "Enter the account" : "Check the user name, the password and the protocol";
   throw new RemoteError(
     "LAB_FTP_LOGIN",

@@ -1,30 +1,44 @@
 import type { Socket } from "node:net";
 import { posix } from "node:path";
-import { overLimit } from "../../base/errors";
-import { formatBytes } from "../../base/format";
-import { incompleteListing, isTemporary, ftpRefusal, unlessRefused } from "./errors";
+import { messageOf } from "../../base/errors";
+import { ftpRefusal, isTemporary, making } from "./errors";
 import { Control, type FtpProfile } from "./ftp-control";
 import { connectPassive, type Transfer, transfer } from "./ftp-data";
-import { parseListing, parseTimestamp } from "./ftp-listing";
+import { Lister } from "./ftp-lister";
+import { parseFactsLine, parseListing, parseTimestamp } from "./ftp-listing";
 import { logIn } from "./ftp-login";
+import { ftpReason, hadNoDataConnection } from "./refusals";
 import type {
   Chunks,
+  Entry,
   FileFacts,
-  Listing,
+  FinishedUpload,
   FtpReply,
+  Listing,
   RemoteSession,
   Sink,
   StatOptions,
   TransferOptions,
 } from "./session";
+import { StallCheck } from "./stall";
+import type { ServerTraits } from "./traits";
 
-const MAX_LISTING_BYTES = 100e6;
 /** Servers give up on a data connection that is not used, some with a reply that nobody asked for. */
 const EARLY_CONNECTION_MS = 20_000;
 
-interface Lines {
-  lines: string[];
-  truncated: boolean;
+const sizeAndTime = (path: string): string[] => [`SIZE ${path}`, `MDTM ${path}`];
+const chmod = (path: string, mode: number): string => `SITE CHMOD ${mode.toString(8).padStart(3, "0")} ${path}`;
+
+/** Whether the server did it. A temporary refusal is thrown. */
+function isDone(reply: FtpReply, action: string): boolean {
+  const refusal = reply.code >= 400 ? ftpRefusal(action, reply) : undefined;
+  if (refusal?.temporary) throw refusal;
+  return !refusal;
+}
+
+/** ftp-srv leaves out the number when it is 0. */
+function parseSize({ message }: FtpReply): number {
+  return parseInt(message.slice(4), 10) || 0;
 }
 
 export class FtpSession implements RemoteSession {
@@ -35,6 +49,7 @@ export class FtpSession implements RemoteSession {
   private isAway = false;
   private early: { socket?: Socket; expires: number } | undefined;
   private readonly control: Control;
+  private readonly openedAt = performance.now();
 
   constructor(profile: FtpProfile) {
     this.control = new Control(profile);
@@ -45,58 +60,65 @@ export class FtpSession implements RemoteSession {
     ({ home: this.home, hasMlsd: this.hasMlsd } = await logIn(this.control));
   }
 
+  get traits(): ServerTraits {
+    return this.control.profile.traits;
+  }
+
   get isOpen(): boolean {
     const { control, early } = this;
     if (early && !(control.profile.connectsEarly && performance.now() < early.expires)) return false;
-    return !control.signal.aborted;
+    return !control.signal.aborted && this.openedAt > control.profile.staleBefore;
   }
 
   list(folder: string, { exactTimes = false } = {}): Promise<Listing | undefined> {
-    const parse = async ({ lines, truncated }: Lines): Promise<Listing> => {
-      const { entries, complete } = await parseListing(lines);
-      return { entries, complete: complete && !truncated };
-    };
-    return this.within(folder, async () => {
-      if (exactTimes && this.hasMlsd) return parse(await this.lines("MLSD", folder));
-      const lines = await this.withDotFiles("LIST", folder);
-      const listing = await parse(lines);
-      return listing.complete || lines.truncated || !this.hasMlsd ? listing : parse(await this.lines("MLSD", folder));
-    });
+    return this.within(folder, () => this.lister(folder).list(this.hasMlsd, exactTimes));
   }
 
   listLines(folder: string, namesOnly: boolean): Promise<string[] | undefined> {
+    return this.within(folder, () => this.lister(folder).lines(namesOnly));
+  }
+
+  listNames(folder: string, known: string[]): Promise<string[] | undefined> {
+    const { profile } = this.control;
     return this.within(folder, async () => {
-      const { lines, truncated } = await this.withDotFiles(namesOnly ? "NLST" : "LIST", folder);
-      if (truncated) throw incompleteListing(folder);
-      return namesOnly ? lines.filter((name) => name !== "." && name !== "..") : lines;
+      const byStat = profile.listsByStat && known.length > 0 ? await this.namesByStat() : undefined;
+      if (byStat && known.every((name) => byStat.includes(name))) return byStat;
+      if (byStat?.length === 0) profile.listsByStat = false;
+      const { entries, refusal } = await this.lister(folder).list(this.hasMlsd, false);
+      if (refusal) throw refusal;
+      return entries.map(({ name }) => name);
     });
+  }
+
+  async describe(path: string): Promise<Entry | undefined> {
+    const reply = this.hasMlsd ? await this.control.ask(`MLST ${path}`) : undefined;
+    if (!reply || !isDone(reply, `describe ${path}`)) return undefined;
+    const entry = parseFactsLine(reply.message.split("\n")[1]?.replace(/^(250-)? */, "") ?? "");
+    return entry && { ...entry, name: posix.basename(path) };
   }
 
   async isFolder(path: string): Promise<boolean> {
     return (await this.within(path, () => Promise.resolve(true))) ?? false;
   }
 
-  async stat(paths: string[], { beforeTransfer }: StatOptions = {}): Promise<(FileFacts | undefined)[]> {
-    const { profile, endpoint } = this.control;
-    const commands = paths.flatMap((path) => [`SIZE ${path}`, `MDTM ${path}`]);
-    // This saves two of the six round trips that a file takes.
-    const opensEarly = beforeTransfer && profile.pipelining && profile.connectsEarly && !endpoint.active && !this.early;
-    const replies = await this.control.askAll(opensEarly ? [...commands, profile.passiveVerb] : commands);
-    if (opensEarly && this.isOpen) {
-      const socket = connectPassive(this.control, replies[commands.length]);
-      this.early = { socket, expires: performance.now() + EARLY_CONNECTION_MS };
-    }
-    const facts: (FileFacts | undefined)[] = [];
-    for (const [at, path] of paths.entries()) {
-      const [size, time] = replies.slice(2 * at);
-      const modified = time.code === 213 ? parseTimestamp(time.message) : undefined;
-      // ftp-srv leaves out the number when it is 0.
-      if (size.code === 213) facts.push({ size: parseInt(size.message.slice(4), 10) || 0, modified });
-      else if (size.code === 500 || size.code === 502) facts.push(await this.statByListing(path, modified));
-      else if (size.code >= 500 || size.code === 450) facts.push(undefined);
-      else throw ftpRefusal(`give the size of ${path}`, size);
-    }
-    return facts;
+  async stat(paths: string[], options?: StatOptions): Promise<(FileFacts | undefined)[]> {
+    return this.factsFrom(paths, await this.askAndConnect(paths.flatMap(sizeAndTime), options));
+  }
+
+  async findHidden(paths: string[]): Promise<("present" | "absent" | "forbidden")[]> {
+    const replies = await this.control.askAll(paths.flatMap(sizeAndTime));
+    return paths.map((path, at) => {
+      const pair = replies.slice(2 * at, 2 * at + 2);
+      if (pair.some((reply) => isDone(reply, `look at ${path}`))) return "present";
+      return pair.every((reply) => ftpReason(reply) === "forbidden") ? "forbidden" : "absent";
+    });
+  }
+
+  async finishUpload(path: string, mode: number | undefined, options?: StatOptions): Promise<FinishedUpload> {
+    const setting = mode === undefined ? [] : [chmod(path, mode)];
+    const replies = await this.askAndConnect([...setting, ...sizeAndTime(path)], options);
+    const isModeAccepted = mode !== undefined && isDone(replies[0], `set the mode of ${path}`);
+    return { facts: (await this.factsFrom([path], replies.slice(setting.length)))[0], isModeAccepted };
   }
 
   async read(path: string, sink: Sink, { offset, text }: TransferOptions = {}): Promise<void> {
@@ -105,11 +127,20 @@ export class FtpSession implements RemoteSession {
 
   async write(path: string, chunks: Chunks, { offset, append, text }: TransferOptions = {}): Promise<void> {
     const command = `${append ? "APPE" : "STOR"} ${path}`;
-    await this.transfer({ command, action: `store ${path}`, offset, data: chunks }, text);
+    const stall = new StallCheck(() => this.sizeFromOutside(path));
+    await making(path, this.transfer({ command, action: `store ${path}`, offset, data: chunks, stall }, text));
   }
 
   async rename(from: string, to: string): Promise<void> {
-    await this.fromHome([`RNFR ${from}`, `RNTO ${to}`], `rename ${from} to ${to}`);
+    const refused = (await this.fromHome([`RNFR ${from}`, `RNTO ${to}`])).find(({ code }) => code >= 400);
+    if (refused) throw ftpRefusal(`rename ${from} to ${to}`, refused);
+  }
+
+  async mayRename(path: string): Promise<boolean> {
+    const [reply] = await this.fromHome([`RNFR ${path}`]);
+    // ProFTPD takes no other command until the rename is completed.
+    if (reply.code < 400) this.close();
+    return isDone(reply, `rename ${path}`) || ftpReason(reply) !== "forbidden";
   }
 
   async remove(path: string): Promise<void> {
@@ -117,15 +148,26 @@ export class FtpSession implements RemoteSession {
   }
 
   async makeFolder(path: string): Promise<void> {
-    await this.control.demand(`MKD ${path}`, `make the folder ${path}`);
+    await making(path, this.control.demand(`MKD ${path}`, `make the folder ${path}`));
   }
 
   async removeFolder(path: string): Promise<void> {
-    await this.fromHome([`RMD ${path}`], `remove the folder ${path}`);
+    const [reply] = await this.fromHome([`RMD ${path}`]);
+    if (reply.code >= 400) throw ftpRefusal(`remove the folder ${path}`, reply);
+  }
+
+  async tryMakeFolders(paths: string[]): Promise<boolean[]> {
+    const replies = await this.control.askAll(paths.map((path) => `MKD ${path}`));
+    return replies.map(({ code }) => code < 400);
+  }
+
+  async tryRemoveFolders(paths: string[]): Promise<boolean[]> {
+    const replies = await this.fromHome(paths.map((path) => `RMD ${path}`));
+    return replies.map((reply, at) => isDone(reply, `remove the folder ${paths[at]}`));
   }
 
   async setMode(path: string, mode: number): Promise<void> {
-    await this.control.demand(`SITE CHMOD ${mode.toString(8).padStart(3, "0")} ${path}`, `set the mode of ${path}`);
+    await this.control.demand(chmod(path, mode), `set the mode of ${path}`);
   }
 
   async command(line: string): Promise<FtpReply> {
@@ -138,7 +180,7 @@ export class FtpSession implements RemoteSession {
   }
 
   close(): void {
-    if (this.isTransferring && this.isOpen) this.control.send("ABOR");
+    if (this.isTransferring && !this.control.signal.aborted) this.control.send("ABOR");
     this.control.close();
   }
 
@@ -147,9 +189,9 @@ export class FtpSession implements RemoteSession {
    * by some servers, and a missing folder for an empty one.
    */
   private async within<T>(folder: string, work: () => Promise<T>): Promise<T | undefined> {
-    const reply = await this.control.ask(`CWD ${folder}`);
-    if (reply.code >= 500 || reply.code === 450) return undefined;
-    if (reply.code >= 400) throw ftpRefusal(`open the folder ${folder}`, reply);
+    const reply = await this.askTwiceIfBusy(`CWD ${folder}`);
+    if (reply.code === 450 && (await this.isUnlisted(folder))) return undefined;
+    if (!isDone(reply, `open the folder ${folder}`)) return undefined;
     this.isAway = true;
     try {
       return await work();
@@ -166,11 +208,23 @@ export class FtpSession implements RemoteSession {
   }
 
   /** Some servers neither remove nor rename the folder in which the session stands. */
-  private async fromHome(commands: string[], action: string): Promise<void> {
-    const replies = await this.control.askAll(this.isAway ? [`CWD ${this.home}`, ...commands] : commands);
-    if (this.isAway) this.isAway = (replies.shift() as FtpReply).code >= 400;
-    const refused = replies.find(({ code }) => code >= 400);
-    if (refused) throw ftpRefusal(action, refused);
+  private async fromHome(commands: string[]): Promise<FtpReply[]> {
+    if (!this.isAway) return this.control.askAll(commands);
+    const [moved, ...replies] = await this.control.askAll([`CWD ${this.home}`, ...commands]);
+    this.isAway = moved.code >= 400;
+    return replies;
+  }
+
+  /** Also opens the data connection for the next transfer, which saves two of the six round trips of a file. */
+  private async askAndConnect(commands: string[], { beforeTransfer }: StatOptions = {}): Promise<FtpReply[]> {
+    const { profile, endpoint } = this.control;
+    const opensEarly = beforeTransfer && profile.pipelining && profile.connectsEarly && !endpoint.active && !this.early;
+    const replies = await this.control.askAll(opensEarly ? [...commands, profile.passiveVerb] : commands);
+    if (opensEarly && this.isOpen) {
+      const socket = connectPassive(this.control, replies[commands.length]);
+      this.early = { socket, expires: performance.now() + EARLY_CONNECTION_MS };
+    }
+    return replies;
   }
 
   private async transfer(request: Transfer, text = false): Promise<FtpReply> {
@@ -181,44 +235,91 @@ export class FtpSession implements RemoteSession {
     try {
       return await transfer(this.control, { ...request, early });
     } catch (error) {
-      if (early && isTemporary(error)) this.control.profile.connectsEarly = false;
+      const { profile, hasTLS } = this.control;
+      if (hasTLS && hadNoDataConnection(error) && /not permitted|session/i.test(messageOf(error))) {
+        // The TLS session has expired on the server, and only a new login gives another.
+        profile.staleBefore = performance.now();
+        this.control.close();
+      } else if (early && isTemporary(error)) profile.connectsEarly = false;
       throw error;
     } finally {
       this.isTransferring = false;
-      if (text && this.isOpen) await this.control.demand("TYPE I", "use binary mode").catch(() => this.close());
+      if (text && !this.control.signal.aborted)
+        await this.control.demand("TYPE I", "use binary mode").catch(() => this.close());
     }
   }
 
-  private async lines(command: string, folder: string): Promise<Lines> {
-    const lines: string[] = [];
-    let rest: Buffer = Buffer.alloc(0);
-    let bytes = 0;
-    const add = (whole: Buffer): void => {
-      for (const line of this.control.decode(whole).split(/\r?\n/)) if (line) lines.push(line);
-    };
-    const data = (chunk: Buffer): void => {
-      if ((bytes += chunk.length) > MAX_LISTING_BYTES) {
-        throw overLimit(`The list of ${folder} is longer than ${formatBytes(MAX_LISTING_BYTES)}. Split the folder.`);
+  private lister(folder: string): Lister {
+    return new Lister(this.control, (request) => this.transfer(request), folder);
+  }
+
+  private async namesByStat(): Promise<string[]> {
+    const { code, message } = await this.control.ask("STAT .");
+    const lines = code < 300 ? message.split("\n").slice(1, -1) : [];
+    const { entries, complete } = await parseListing(lines.map((line) => line.replace(/^\d{3}-/, "")));
+    return complete ? entries.map(({ name }) => name) : [];
+  }
+
+  /** @param replies those to SIZE and MDTM, for each path in turn. */
+  private async factsFrom(paths: string[], replies: FtpReply[]): Promise<(FileFacts | undefined)[]> {
+    const listings = new Map<string, Map<string, Entry>>();
+    const listed = async (path: string): Promise<Entry | undefined> => {
+      const folder = posix.dirname(path);
+      if (!listings.has(folder)) {
+        listings.set(folder, new Map((await this.list(folder))?.entries.map((entry) => [entry.name, entry])));
       }
-      const joined = Buffer.concat([rest, chunk]);
-      const end = joined.lastIndexOf("\n") + 1;
-      add(joined.subarray(0, end));
-      rest = joined.subarray(end);
+      return listings.get(folder)?.get(posix.basename(path));
     };
-    const reply = await this.transfer({ command, action: `list ${folder}`, data });
-    add(rest);
-    return { lines, truncated: /truncated/i.test(reply.message) };
+    const facts: (FileFacts | undefined)[] = [];
+    for (const [at, path] of paths.entries()) {
+      const [first, time] = [replies[2 * at], replies[2 * at + 1]];
+      const size = first.code === 450 ? await this.control.ask(`SIZE ${path}`) : first;
+      const modified = time.code === 213 ? parseTimestamp(time.message) : undefined;
+      if (size.code === 450 && time.code !== 213 && (await this.isUnlisted(path))) facts.push(undefined);
+      else if (isDone(size, `give the size of ${path}`)) facts.push({ size: parseSize(size), modified });
+      else {
+        // SIZE may be turned off, which some servers word as they do a missing file.
+        const mayExist = time.code === 213 || ["unsupported", "forbidden"].includes(ftpReason(size));
+        const entry = mayExist ? await listed(path) : undefined;
+        facts.push(entry && entry.type !== "folder" ? { size: entry.size, modified } : undefined);
+      }
+    }
+    return facts;
   }
 
-  /** Most servers hide dot files without `-a`. The others refuse it, or look for a file of that name. */
-  private async withDotFiles(command: string, folder: string): Promise<Lines> {
-    const all = await unlessRefused(this.lines(`${command} -a`, folder));
-    return all?.lines.length ? all : this.lines(command, folder);
+  private async askTwiceIfBusy(command: string): Promise<FtpReply> {
+    const reply = await this.control.ask(command);
+    return reply.code === 450 ? this.control.ask(command) : reply;
   }
 
-  private async statByListing(path: string, modified: number | undefined): Promise<FileFacts | undefined> {
+  /** A few servers give 450 for what is missing. That is believed only where the folder above agrees. */
+  private async isUnlisted(path: string): Promise<boolean> {
+    if (posix.dirname(path) === path) return false;
     const listing = await this.list(posix.dirname(path));
-    const entry = listing?.entries.find(({ name, type }) => name === posix.basename(path) && type !== "folder");
-    return entry && { size: entry.size, modified };
+    return !listing || (listing.complete && !listing.entries.some(({ name }) => name === posix.basename(path)));
+  }
+
+  /** The size of a file that this session is writing, asked on a connection of its own. */
+  private sizeFromOutside(path: string): Promise<number | undefined> {
+    const { profile, signal } = this.control;
+    const ask = async (): Promise<number | undefined> => {
+      if (!profile.takesExtraConnection || signal.aborted) return undefined;
+      const control = new Control(profile);
+      const close = (): void => control.close();
+      signal.addEventListener("abort", close);
+      try {
+        await logIn(control);
+        const reply = await control.ask(`SIZE ${path}`);
+        return reply.code === 213 ? parseSize(reply) : undefined;
+      } catch {
+        return undefined;
+      } finally {
+        signal.removeEventListener("abort", close);
+        close();
+      }
+    };
+    const answer = profile.sizeQuery.then(ask);
+    profile.sizeQuery = answer;
+    return answer;
   }
 }

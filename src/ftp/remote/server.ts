@@ -2,7 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isTemporary } from "./errors";
 import { FtpProfile } from "./ftp-control";
 import { FtpSession } from "./ftp-session";
+import { hadNoDataConnection } from "./refusals";
 import type { Endpoint, RemoteSession } from "./session";
+import { ServerTraits } from "./traits";
 
 /** Long enough to carry a connection from one job of a busy flow to the next, and below servers' own limits. */
 const IDLE_MS = 75_000;
@@ -24,6 +26,7 @@ interface Waiter {
 
 /** A pool of connections to one server, which retries what may pass. */
 export class RemoteServer {
+  readonly traits = new ServerTraits();
   private readonly profile: FtpProfile;
   private readonly idle = new Map<RemoteSession, NodeJS.Timeout>();
   private readonly busy = new Set<RemoteSession>();
@@ -37,7 +40,7 @@ export class RemoteServer {
     readonly connections = 4,
     private readonly retries = 4,
   ) {
-    this.profile = new FtpProfile(endpoint);
+    this.profile = new FtpProfile(endpoint, this.traits, connections > 1);
   }
 
   /** Lends `work` a session. After a temporary fault it runs again, so it must be safe to repeat. */
@@ -55,7 +58,8 @@ export class RemoteServer {
         return await work(session);
       } catch (error) {
         signal?.throwIfAborted();
-        if (!isTemporary(error) || attempt >= this.retries || (once && hasBegun)) throw error;
+        const mayHaveActed = once && hasBegun && !hadNoDataConnection(error);
+        if (!isTemporary(error) || attempt >= this.retries || mayHaveActed) throw error;
       } finally {
         signal?.removeEventListener("abort", abort);
         if (session) this.release(session);
@@ -110,7 +114,8 @@ export class RemoteServer {
   }
 
   private serve(): void {
-    for (const session of this.idle.keys()) {
+    // The last one used goes first: it may have opened its next data connection already.
+    for (const session of [...this.idle.keys()].reverse()) {
       const [waiter] = this.waiters;
       if (!session.isOpen) this.takeIdle(session).close();
       else if (waiter) {
@@ -166,7 +171,7 @@ export class RemoteServer {
     if (this.endpoint.protocol !== "sftp") return new FtpSession(this.profile);
     // ssh2 is slow to load, and most servers never need it.
     const { SftpSession } = await import("./sftp-session.js");
-    return new SftpSession(this.endpoint);
+    return new SftpSession(this.endpoint, this.traits);
   }
 }
 

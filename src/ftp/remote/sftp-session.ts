@@ -1,17 +1,20 @@
+import { posix } from "node:path";
 import { Client, type ConnectConfig, type ServerHostKeyAlgorithm, type SFTPWrapper, type Stats } from "ssh2";
 import { badSetting, messageOf } from "../../base/errors";
-import { connectionError, RemoteError, unlessRefused } from "./errors";
+import { connectionError, isRefusal, making, RemoteError, sftpRefusal, succeeds, unlessRefused } from "./errors";
 import type {
   Chunks,
   Endpoint,
   Entry,
   FileFacts,
+  FinishedUpload,
   Listing,
   FtpReply,
   RemoteSession,
   Sink,
   TransferOptions,
 } from "./session";
+import type { ServerTraits } from "./traits";
 import { hostKeyError, type KnownKey, knownHostKeys } from "./trust";
 
 /**
@@ -26,9 +29,9 @@ const STATUS_END_OF_FILE = 1;
 type Callback<T> = (error?: Error | null, result?: T) => void;
 type Item = { filename: string; longname: string; attrs: Stats };
 
-function toEntry({ filename, attrs }: Item): Entry {
+function toEntry({ filename, attrs }: Pick<Item, "filename" | "attrs">): Entry {
   const type = attrs.isSymbolicLink() ? "link" : attrs.isDirectory() ? "folder" : attrs.isFile() ? "file" : "other";
-  return { name: filename, type, size: attrs.size, modified: 1000 * attrs.mtime, mode: attrs.mode & 0o777 };
+  return { name: filename, type, size: attrs.size, modified: 1000 * attrs.mtime, mode: attrs.mode & 0o7777 };
 }
 
 /** A server has keys of several types. Ask for one that is on record, as OpenSSH does. */
@@ -47,7 +50,10 @@ export class SftpSession implements RemoteSession {
   private readonly pending = new Set<(error: Error) => void>();
   private watchdog: NodeJS.Timeout | undefined;
 
-  constructor(private readonly endpoint: Endpoint) {}
+  constructor(
+    private readonly endpoint: Endpoint,
+    readonly traits: ServerTraits,
+  ) {}
 
   async open(): Promise<void> {
     const { endpoint, client } = this;
@@ -90,8 +96,22 @@ export class SftpSession implements RemoteSession {
   }
 
   async list(folder: string): Promise<Listing | undefined> {
-    const items = await this.items(folder);
-    return items && { entries: items.map(toEntry), complete: true };
+    try {
+      const items = await this.items(folder);
+      return items && { entries: items.map(toEntry), complete: true };
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      return { entries: [], complete: false, refusal: error };
+    }
+  }
+
+  listNames(folder: string): Promise<string[] | undefined> {
+    return this.listLines(folder, true);
+  }
+
+  async describe(path: string): Promise<Entry | undefined> {
+    const attrs = await unlessRefused(this.call<Stats>(`look at ${path}`, (done) => this.sftp.lstat(path, done)));
+    return attrs && toEntry({ filename: posix.basename(path), attrs });
   }
 
   async listLines(folder: string, namesOnly: boolean): Promise<string[] | undefined> {
@@ -105,6 +125,16 @@ export class SftpSession implements RemoteSession {
   async stat(paths: string[]): Promise<(FileFacts | undefined)[]> {
     const found = await Promise.all(paths.map((path) => this.attributes(path)));
     return found.map((stats) => (stats?.isFile() ? { size: stats.size, modified: 1000 * stats.mtime } : undefined));
+  }
+
+  async findHidden(paths: string[]): Promise<("present" | "absent")[]> {
+    return (await Promise.all(paths.map((path) => this.describe(path)))).map((entry) => (entry ? "present" : "absent"));
+  }
+
+  async finishUpload(path: string, mode: number | undefined): Promise<FinishedUpload> {
+    const setting = mode === undefined ? Promise.resolve(false) : succeeds(this.setMode(path, mode));
+    const [isModeAccepted, [facts]] = await Promise.all([setting, this.stat([path])]);
+    return { facts, isModeAccepted };
   }
 
   read(path: string, sink: Sink, { offset = 0 }: TransferOptions = {}): Promise<void> {
@@ -131,7 +161,7 @@ export class SftpSession implements RemoteSession {
   async write(path: string, chunks: Chunks, { offset = 0, append = false }: TransferOptions = {}): Promise<void> {
     // Not every server honours the append flag, so each packet names its true position too.
     let position = append ? ((await this.attributes(path))?.size ?? 0) : offset;
-    await this.withFile(path, append ? "a" : offset > 0 ? "r+" : "w", `store ${path}`, async (handle) => {
+    const stored = this.withFile(path, append ? "a" : offset > 0 ? "r+" : "w", `store ${path}`, async (handle) => {
       const underWay: Promise<void>[] = [];
       for await (const chunk of chunks) {
         for (let at = 0; at < chunk.length; at += PACKET_BYTES) {
@@ -146,6 +176,7 @@ export class SftpSession implements RemoteSession {
       }
       await Promise.all(underWay);
     });
+    await making(path, stored);
   }
 
   rename(from: string, to: string): Promise<void> {
@@ -159,16 +190,32 @@ export class SftpSession implements RemoteSession {
     });
   }
 
+  /** SFTP has no way to ask without renaming. */
+  mayRename(): Promise<boolean> {
+    return Promise.resolve(true);
+  }
+
   remove(path: string): Promise<void> {
     return this.call(`delete ${path}`, (done) => this.sftp.unlink(path, done));
   }
 
   makeFolder(path: string): Promise<void> {
-    return this.call(`make the folder ${path}`, (done) => this.sftp.mkdir(path, done));
+    return making(
+      path,
+      this.call(`make the folder ${path}`, (done) => this.sftp.mkdir(path, done)),
+    );
   }
 
   removeFolder(path: string): Promise<void> {
     return this.call(`remove the folder ${path}`, (done) => this.sftp.rmdir(path, done));
+  }
+
+  tryMakeFolders(paths: string[]): Promise<boolean[]> {
+    return Promise.all(paths.map((path) => succeeds(this.makeFolder(path))));
+  }
+
+  tryRemoveFolders(paths: string[]): Promise<boolean[]> {
+    return Promise.all(paths.map((path) => succeeds(this.removeFolder(path))));
   }
 
   setMode(path: string, mode: number): Promise<void> {
@@ -213,8 +260,7 @@ export class SftpSession implements RemoteSession {
         else this.watchdog = void clearTimeout(this.watchdog);
         if (!error || status === STATUS_END_OF_FILE) return resolve(result as T);
         this.endpoint.log?.(`< ${error.message}`);
-        const message = `The server refused to ${action}: "${error.message}". Check the path and its permissions.`;
-        reject(new RemoteError("LAB_FTP_REFUSED", message, { temporary: false, replyCode: status as number }));
+        reject(sftpRefusal(action, status as number, error.message));
       };
       try {
         request(done);
@@ -230,7 +276,10 @@ export class SftpSession implements RemoteSession {
 
   private async items(folder: string): Promise<Item[] | undefined> {
     const action = `list ${folder}`;
-    const handle = await unlessRefused(this.call<Buffer>(action, (done) => this.sftp.opendir(folder, done)));
+    const opening = this.call<Buffer>(action, (done) => this.sftp.opendir(folder, done));
+    const handle = await opening.catch(async (error: unknown) => {
+      if (!isRefusal(error) || (error.reason !== "absent" && (await this.isFolder(folder)))) throw error;
+    });
     if (!handle) return undefined;
     const items: Item[] = [];
     for (;;) {

@@ -7,9 +7,12 @@ const { runOperation } = require("../../../dist/src/ftp/client/operations");
 const { decodeManifest, encodeManifest, Manifest } = require("../../../dist/src/ftp/deploy/manifest");
 const { parsePassivePort } = require("../../../dist/src/ftp/remote/ftp-data");
 const { parseListing } = require("../../../dist/src/ftp/remote/ftp-listing");
+const { decodeLine, encodeLine } = require("../../../dist/src/ftp/remote/ftp-names");
+const { ftpReason } = require("../../../dist/src/ftp/remote/refusals");
 const { parseFolderReply } = require("../../../dist/src/ftp/remote/ftp-login");
 const { isInside } = require("../../../dist/src/ftp/remote/paths");
 const { findInNetrc } = require("../../../dist/src/ftp/remote/secrets");
+const { keepCoreDumps } = require("../../support/core-dumps");
 const { connectTo, identity, startFtpServer } = require("../../support/ftp-server");
 const { readTree, writeTree } = require("../../support/tree");
 const { sleep, until } = require("../../support/wait");
@@ -18,6 +21,7 @@ const put = (pool, name = "a.txt", payload = "text") => runOperation(pool, { ope
 const size = (pool) => runOperation(pool, { operation: "size", path: "a.txt" });
 
 describe("FTPS", () => {
+  keepCoreDumps();
   for (const [protocol, active] of [
     ["ftps", false],
     ["ftps-implicit", true],
@@ -109,6 +113,20 @@ describe("an FTP connection", () => {
     assert.equal(server.sent("PASS").length, 1);
     assert.deepEqual(log.slice(-2), ["> PASS ********", "< 530 ******** is wrong"]);
     assert.ok(!errors[0].message.includes(server.password));
+  });
+
+  it("tries again after a login that the server puts off", async () => {
+    const server = await start();
+    server.on.PASS = () => ((server.on = {}), "451 Local error in processing");
+    await put(connectTo(server));
+    assert.equal(server.sent("PASS").length, 2);
+  });
+
+  it("gives up on an upload whose file has stopped growing", async () => {
+    const server = await start();
+    server.on.STOR = (_file, usual) => usual().then(() => undefined);
+    const pool = connectTo(server, { timeoutMs: 300, retries: 0 });
+    await assert.rejects(put(pool, "a.txt", Buffer.alloc(1e6)), { code: "LAB_FTP_CONNECTION", temporary: true });
   });
 
   it("gives the account when asked", async () => {
@@ -221,9 +239,58 @@ describe("the FTP parsers", () => {
     assert.equal((await parseListing(["what is this?", ...lines])).complete, false);
   });
 
+  it("read facts in capitals, special mode bits, and a name that holds a date", async () => {
+    const { entries, complete } = await parseListing([
+      "Type=File;Size=3;Modify=20200101000000; a.txt",
+      "Type=DIR;Modify=20200101000000;UNIX.mode=02775; img",
+      "-rw-r--r-- 1 u g 12 Dec 21 09:45 x 5 Jan 12 2020 y.pdf",
+      "drwxr-S--t 2 domain users 4096 2024-01-31 09:45 shared",
+    ]);
+    const summary = entries.map(({ type, name, size, mode }) => [type, name, size, mode]);
+    assert.deepEqual(
+      [complete, ...summary],
+      [
+        true,
+        ["file", "a.txt", 3, undefined],
+        ["folder", "img", 0, 0o2775],
+        ["file", "x 5 Jan 12 2020 y.pdf", 12, 0o644],
+        ["folder", "shared", 4096, 0o3741],
+      ],
+    );
+  });
+
+  it("tell the reason for a refusal by its words, and not by those of the path", () => {
+    const reasons = {
+      "550 /permission denied.txt: No such file or directory": "absent",
+      "550 /not found.html: Permission denied": "forbidden",
+      "550 The system cannot find the file specified.": "absent",
+      "550 Could not get file size.": "unexplained",
+      "450 /a: No such file or directory": "absent",
+      "450 File busy": "busy",
+      "451 /a: Append/Restart not permitted, try again": "forbidden",
+      "425 Unable to build data connection: Operation not permitted": "busy",
+      "550 /a: Disk quota exceeded": "full",
+      "502 Command not implemented": "unsupported",
+    };
+    for (const [message, reason] of Object.entries(reasons))
+      assert.equal(ftpReason({ code: parseInt(message), message }), reason, message);
+  });
+
+  it("give back the very bytes of any name, in any encoding", () =>
+    fc.assert(
+      fc.property(
+        fc.uint8Array(),
+        fc.constantFrom("utf8", "latin1", "windows-1251", "shift_jis"),
+        (bytes, encoding) => {
+          assert.deepEqual(encodeLine(decodeLine(Buffer.from(bytes), encoding), encoding), Buffer.from(bytes));
+        },
+      ),
+    ));
+
   it("keep any name and size of a listing", () =>
     fc.assert(
-      fc.asyncProperty(name, fc.maxSafeNat(), async (file, bytes) => {
+      fc.asyncProperty(name, fc.constantFrom("", " 5 Jan 12 2020 y"), fc.maxSafeNat(), async (stem, date, bytes) => {
+        const file = stem + date;
         const [entry] = (await parseListing([`-rw-r--r-- 1 33 33 ${bytes} Mar  3 09:30 ${file}`])).entries;
         assert.deepEqual([entry.name, entry.size], [file, bytes]);
       }),
