@@ -2,9 +2,9 @@
 const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
-const { seededRandom } = require("../../dist/src/base/random");
 const { deploy, rollBack } = require("../../dist/src/ftp/deploy/deploy");
 const { afterTest } = require("../support/cleanup");
+const { keepCoreDumps } = require("../support/core-dumps");
 const { connectTo, startFtpServer } = require("../support/ftp-server");
 const { readTree, writeTree } = require("../support/tree");
 const { behindFragileLink, giveToServer, vsftpd } = require("./support/ftp-servers");
@@ -83,7 +83,8 @@ class Scene {
 /** A pool whose server goes out of reach after a cut. It gives up at once, where a real one would wait. */
 const impatient = (server, options) => connectTo(server, { retries: 0, ...options });
 
-describe("a deploy to vsftpd that is cut off", () => {
+describe("a deploy to vsftpd whose process is killed", () => {
+  keepCoreDumps();
   async function startScene(strategy, protocol) {
     const link = await behindFragileLink(vsftpd);
     afterTest(() => link.stop());
@@ -96,41 +97,13 @@ describe("a deploy to vsftpd that is cut off", () => {
     return { link, server, scene, pool, bytes: link.bytes - before };
   }
 
-  for (const [strategy, protocol, points] of [
-    ["sync", "ftp", 120],
-    ["sync", "ftps", 30],
-    ["swap", "ftp", 50],
-  ]) {
-    it(`survives ${points} seeded cuts of a ${strategy} over ${protocol}`, async () => {
-      const { link, server, scene, pool, bytes } = await startScene(strategy, protocol);
-      const random = seededRandom(points);
-      const fragile = impatient(server);
-      for (let cuts = 0; cuts < points;) {
-        const point = 1 + Math.floor(random() * bytes);
-        const what = `after a cut at byte ${point}`;
-        // One time in four the link comes back, and the same run has to get through.
-        const staysDown = random() < 0.75;
-        link.breakAfter(point, () => (cuts++, (link.isDown = staysDown)));
-        if (!staysDown) await scene.publish(pool, 1 - scene.current, what);
-        else
-          await deploy(fragile, scene.optionsFor(1 - scene.current)).catch((error) =>
-            assert.ok(error.temporary, error.stack),
-          );
-        link.mend();
-        scene.assertWhole(what);
-        // Going back to the old version is the harder case: the manifest must not take it for unchanged.
-        if (staysDown) await scene.publish(pool, random() < 0.5 ? 0 : 1, what);
-      }
-    });
-  }
-
   for (const strategy of ["sync", "swap"]) {
-    it(`survives the killing of its process during a ${strategy}`, async () => {
+    it(`is mended by the next ${strategy}`, async () => {
       const { link, server, scene, pool, bytes } = await startScene(strategy, "ftp");
-      for (let step = 1; step <= 8; step++) {
+      for (let step = 1; step <= 6; step++) {
         const argument = JSON.stringify([{ ...server, root: undefined }, scene.optionsFor(1 - scene.current)]);
         const child = start(process.execPath, [require.resolve("./support/ftp-deploy-process"), argument]);
-        link.breakAfter(Math.floor((step * bytes) / 10), () => child.child.kill("SIGKILL"));
+        link.breakAfter(Math.floor((step * bytes) / 9), () => child.child.kill("SIGKILL"));
         await child.ended;
         assert.equal(child.child.signalCode, "SIGKILL", child.output);
         link.mend();

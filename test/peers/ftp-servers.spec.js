@@ -1,10 +1,10 @@
-// The FTP nodes in a real Node-RED, against real servers.
+// The FTP nodes in a real Node-RED, against real servers. ftp-matrix.spec.js holds the promises of a deploy.
 const assert = require("node:assert/strict");
-const { createHash, randomBytes } = require("node:crypto");
+const { randomBytes } = require("node:crypto");
 const fs = require("node:fs");
 const path = require("node:path");
-const { temporaryPath } = require("../../dist/src/ftp/remote/files");
 const { afterTest, tempDir } = require("../support/cleanup");
+const { keepCoreDumps } = require("../support/core-dumps");
 const { deploy, nodeOf } = require("../support/flow");
 const { serverNodes } = require("../support/ftp-server");
 const { readTree, writeTree } = require("../support/tree");
@@ -19,14 +19,9 @@ const SITE = {
   "été photos/café  menu (old).html": "<p>Crème</p>",
   "odd/-dash [1] {a,b} #%;*.txt": "odd",
   "Logo.png": "logo",
-  notes: "a file, for now",
   "old/deep/page.html": "old",
   "uploads/": "",
 };
-
-/** The same site later: a rename by letter case, a file that became a folder, and the reverse. */
-const { "Logo.png": logo, notes, "old/deep/page.html": old, ...kept } = SITE;
-const LATER = { ...kept, "index.html": "<h1>Two</h1>", "logo.png": logo, "notes/1.txt": notes, old };
 
 /** Deploys both nodes for a server. `ftp(operation, path, more)` gives an operation's payload. */
 async function connect(server, settings = {}, serverSettings = {}) {
@@ -52,47 +47,18 @@ async function started(starting) {
 
 for (const [name, startServer] of Object.entries({ vsftpd, pureFtpd, proftpd, pyftpdlib, openSsh })) {
   describe(`the FTP nodes on ${name}`, () => {
+    keepCoreDumps();
     let server;
     before(async () => (server = await startServer()));
     after(() => server?.stop());
     const onServer = (...names) => path.join(server.root, ...names);
     const seed = (files) => giveToServer(writeTree(files, server.root));
 
-    it("syncs awkward names and changes of kind, and leaves other files alone", async () => {
-      const { publish } = await connect(server, { remoteDir: "www/my site" });
-      await publish({ localDir: writeTree(SITE) });
+    it("publishes awkward names, and then finds nothing to send", async () => {
+      const { publish } = await connect(server, { remoteDir: "www/my site", localDir: writeTree(SITE) });
+      await publish({});
       assert.deepEqual(readTree(onServer("www/my site")), SITE);
-      seed({ "www/my site/odd/theirs.txt": "theirs" });
-      const localDir = writeTree(LATER);
-      const { uploaded, deleted } = await publish({ localDir });
-      assert.deepEqual(uploaded, ["index.html", "logo.png", "notes/1.txt", "old"]);
-      assert.deepEqual(deleted, ["Logo.png", "notes", "old/deep/page.html"]);
-      assert.deepEqual(readTree(onServer("www/my site")), { ...LATER, "odd/theirs.txt": "theirs" });
-      assert.deepEqual((await publish({ localDir, verifyContent: true })).uploaded, []);
-
-      fs.rmSync(onServer("www/my site/.well-known"), { recursive: true });
-      fs.writeFileSync(onServer("www/my site/index.html"), "<h1>Bad</h1>");
-      fs.utimesSync(onServer("www/my site/index.html"), 1e9, 1e9);
-      assert.deepEqual((await publish({ localDir, verify: true })).uploaded, [
-        ".well-known/security.txt",
-        "index.html",
-      ]);
-    });
-
-    it("swaps and rolls back, and visitors' files stay live", async () => {
-      const { publish } = await connect(server, {
-        remoteDir: "swapped/site",
-        strategy: "swap",
-        manifestDir: "private",
-      });
-      await publish({ localDir: writeTree({ "index.html": "zero" }) });
-      await publish({ localDir: writeTree(SITE) });
-      seed({ "swapped/site/odd/theirs.txt": "theirs" });
-      await publish({ localDir: writeTree(LATER) });
-      assert.deepEqual(readTree(onServer("swapped/site")), { ...LATER, "odd/theirs.txt": "theirs" });
-      await publish({ command: "rollback" });
-      assert.deepEqual(readTree(onServer("swapped/site")), { ...SITE, "odd/theirs.txt": "theirs" });
-      assert.deepEqual(fs.readdirSync(onServer("swapped")).sort(), [".site.labkit-previous", "site"]);
+      assert.deepEqual((await publish({ verify: true })).uploaded, []);
     });
 
     it("never writes or deletes through a link on the server", async () => {
@@ -159,20 +125,11 @@ for (const [name, startServer] of Object.entries({ vsftpd, pureFtpd, proftpd, py
       for (let round = 0; round < 10; round++) await ftp("put", "nothing", { payload: "", inPlace: true });
       assert.equal(fs.statSync(onServer("nothing")).size, 0);
     });
-
-    it("finishes a large file that an earlier deploy began", async () => {
-      const bytes = randomBytes(3e6);
-      const temporary = temporaryPath("big/big.bin", createHash("sha256").update(bytes).digest("hex"));
-      seed({ [temporary]: bytes.subarray(0, 2e6) });
-      const { publish } = await connect(server, { localDir: writeTree({ "big.bin": bytes }), remoteDir: "big" });
-      await publish({});
-      assert.deepEqual(Object.keys(readTree(onServer("big"))), ["big.bin"]);
-      assert.ok(fs.readFileSync(onServer("big/big.bin")).equals(bytes));
-    });
   });
 }
 
 describe("the FTP nodes on servers with special settings", () => {
+  keepCoreDumps();
   async function publishesTo(server, serverSettings) {
     const { publish } = await connect(server, {}, serverSettings);
     await publish({ localDir: writeTree(SITE) });

@@ -6,7 +6,7 @@ const path = require("node:path");
 const { tempDir } = require("../../support/cleanup");
 const { identity } = require("../../support/ftp-server");
 const { until } = require("../../support/wait");
-const { freePort, run, start, tool } = require("./programs");
+const { run, start, tool } = require("./programs");
 
 /** Where scripts/install-peers.sh unpacks them. */
 const UNPACKED = process.env.LABKIT_FTP_SERVERS ?? "/var/cache/labkit-ftp-servers";
@@ -92,17 +92,18 @@ async function pureFtpd({ host = FRONT, settings = [] } = {}) {
 }
 
 /** With the protocol "sftp" it is an SFTP server that takes a password, and needs no account on this machine. */
-async function proftpd({ protocol = "ftps", settings = [] } = {}) {
+async function proftpd({ host = FRONT, protocol = "ftps", settings = [] } = {}) {
   const { folder, root, save, hash, cert, key, ca } = await prepare();
-  const port = await freePort();
+  const port = await freePortBlock();
   const users = save("users", [`${LOGIN.user}:${hash}:${NOBODY.uid}:${NOBODY.gid}::${root}:/bin/sh`], 0o600);
   const hostKey = protocol === "sftp" && (await sshKey(folder, "host", ["-t", "ecdsa", "-m", "PEM"]));
   const security = hostKey
     ? ["LoadModule mod_sftp.c", "SFTPEngine on", `SFTPHostKey ${hostKey.file}`]
     : ["LoadModule mod_tls.c", "TLSEngine on", `TLSECCertificateFile ${cert}`, `TLSECCertificateKeyFile ${key}`];
   const config = save("proftpd.conf", [
-    ...[`ModulePath ${UNPACKED}/usr/lib/proftpd`, `DefaultAddress ${FRONT}`, "SocketBindTight on", `Port ${port}`],
+    ...[`ModulePath ${UNPACKED}/usr/lib/proftpd`, `DefaultAddress ${host}`, "SocketBindTight on", `Port ${port}`],
     ...["UseIPv6 off", "UseReverseDNS off", "User nobody", "Group nogroup", "DelayEngine off", "WtmpLog off"],
+    `PassivePorts ${port + 1} ${port + PASSIVE_PORTS}`,
     ...[
       `PidFile ${folder}/pid`,
       `ScoreboardFile ${folder}/scores`,
@@ -111,7 +112,7 @@ async function proftpd({ protocol = "ftps", settings = [] } = {}) {
     ],
     ...["RequireValidShell off", "DefaultRoot ~", "AllowOverwrite on", "TransferLog none", ...security, ...settings],
   ]);
-  const details = { protocol, host: FRONT, port, root, ...(hostKey ? { fingerprint: hostKey.fingerprint } : { ca }) };
+  const details = { protocol, host, port, root, ...(hostKey ? { fingerprint: hostKey.fingerprint } : { ca }) };
   return launch(path.join(UNPACKED, "usr/sbin/proftpd"), ["-n", "-c", config], details);
 }
 
@@ -120,9 +121,12 @@ async function ftpLab(args) {
   return { ...JSON.parse((await handle.printed(/^\{.*\}$/m))[0]), stop: () => handle.stop() };
 }
 
-async function pyftpdlib() {
-  const root = tempDir();
-  return { protocol: "ftps", root, ...(await ftpLab([root, "--tls"])) };
+/** With a round-trip time it stands behind a slow link of its own. `settings` are further arguments of ftp-lab. */
+async function pyftpdlib({ host = FRONT, roundTripMs, settings = [] } = {}) {
+  const { root } = await prepare();
+  const link = roundTripMs ? ["--rtt", roundTripMs] : ["--direct", host];
+  const args = [root, "--tls", "--uid", NOBODY.uid, "--port", await freePortBlock(), ...link, ...settings];
+  return { protocol: "ftps", root, ...(await ftpLab(args)) };
 }
 
 async function sshKey(folder, name, args = ["-t", "ed25519"], passphrase = "") {
@@ -132,9 +136,9 @@ async function sshKey(folder, name, args = ["-t", "ed25519"], passphrase = "") {
 }
 
 /** SFTP alone, for the user `nobody`, by the key in `keyFile`. It has a second host key, `otherHostKey`. */
-async function openSsh({ passphrase } = {}) {
+async function openSsh({ host = FRONT, passphrase, settings = "-u 022" } = {}) {
   const { folder, root, save } = await prepare();
-  const port = await freePort();
+  const port = await freePortBlock();
   const [hostKey, userKey] = [
     await sshKey(folder, "host"),
     await sshKey(folder, "user", ["-t", "ed25519", "-a", 1], passphrase),
@@ -143,13 +147,13 @@ async function openSsh({ passphrase } = {}) {
   // sshd does not start without this empty folder, which only its service makes.
   fs.mkdirSync("/run/sshd", { recursive: true });
   const config = save("sshd_config", [
-    ...[`ListenAddress ${FRONT}:${port}`, `HostKey ${hostKey.file}`, `HostKey ${otherHostKey.file}`, "PidFile none"],
+    ...[`ListenAddress ${host}:${port}`, `HostKey ${hostKey.file}`, `HostKey ${otherHostKey.file}`, "PidFile none"],
     ...[`AuthorizedKeysFile ${userKey.file}.pub`, "StrictModes no", "UsePAM no", "PasswordAuthentication no"],
     ...["AllowUsers nobody", "DisableForwarding yes", "Subsystem sftp internal-sftp"],
-    `ForceCommand internal-sftp -d ${root} -u 022`,
+    `ForceCommand internal-sftp -d ${root} ${settings}`,
   ]);
   const login = { user: "nobody", password: undefined, keyFile: userKey.file, fingerprint: hostKey.fingerprint };
-  const details = { protocol: "sftp", host: FRONT, port, root, otherHostKey, ...login };
+  const details = { protocol: "sftp", host, port, root, otherHostKey, ...login };
   return launch("/usr/sbin/sshd", ["-D", "-e", "-f", config], details);
 }
 
@@ -161,8 +165,9 @@ async function behindSlowLink(startServer, roundTripMs) {
 }
 
 /**
- * Starts vsftpd or Pure-FTPd behind a link that counts the `bytes` of all its connections, in both directions.
+ * Starts a server behind a link that counts the `bytes` of all its connections, and the `sentBytes` of the client.
  * After `breakAfter(count, action)` it passes that many more, and then calls `action` and drops every connection.
+ * `callAfter` drops none.
  */
 async function behindFragileLink(startServer) {
   const server = await startServer({ host: BACK });
@@ -172,8 +177,10 @@ async function behindFragileLink(startServer) {
     ...server,
     host: FRONT,
     bytes: 0,
+    sentBytes: 0,
     isDown: false,
     breakAfter: (count, action) => (trap = { at: link.bytes + count, action }),
+    callAfter: (count, action) => (trap = { at: link.bytes + count, action, keepsLink: true }),
     mend: () => (link.isDown = trap = undefined),
     async stop() {
       for (const listener of listeners) listener.close();
@@ -186,13 +193,14 @@ async function behindFragileLink(startServer) {
     from.on("close", () => sockets.delete(from)).on("error", () => to.destroy());
     from.on("end", () => to.end());
     from.on("data", (chunk) => {
-      const passing = chunk.subarray(0, (trap?.at ?? Infinity) - link.bytes);
+      const passing = trap && !trap.keepsLink ? chunk.subarray(0, trap.at - link.bytes) : chunk;
       link.bytes += passing.length;
       to.write(passing);
-      if (link.bytes !== trap?.at) return;
-      trap.action();
+      if (!trap || link.bytes < trap.at) return;
+      const { action, keepsLink } = trap;
       trap = undefined;
-      for (const socket of sockets) socket.destroy();
+      action();
+      if (!keepsLink) for (const socket of sockets) socket.destroy();
     });
   };
   const options = { allowHalfOpen: true, noDelay: true };
@@ -201,6 +209,7 @@ async function behindFragileLink(startServer) {
       .createServer(options, (client) => {
         if (link.isDown) return client.destroy();
         const upstream = net.connect({ host: BACK, port: server.port + at, ...options });
+        client.on("data", (chunk) => (link.sentBytes += chunk.length));
         relay(client, upstream);
         relay(upstream, client);
       })
@@ -212,8 +221,10 @@ async function behindFragileLink(startServer) {
 
 /** Lets the server's user change what a test has put in its folder. */
 function giveToServer(folder) {
-  for (const name of ["", ...fs.readdirSync(folder, { recursive: true })]) {
-    fs.lchownSync(path.join(folder, name), NOBODY.uid, NOBODY.gid);
+  fs.lchownSync(folder, NOBODY.uid, NOBODY.gid);
+  // As bytes, since a name need not be UTF-8.
+  for (const name of fs.lstatSync(folder).isDirectory() ? fs.readdirSync(folder, "buffer") : []) {
+    giveToServer(Buffer.concat([Buffer.from(folder), Buffer.from("/"), name]));
   }
 }
 
