@@ -3,7 +3,8 @@ import { counted } from "../../src/base/format";
 import { isRecord } from "../../src/base/values";
 import { RemoteServer } from "../../src/ftp/remote/server";
 import { defineConfigNode } from "../../src/runtime/node/define";
-import { ENVIRONMENT_REFERENCE, readSettings } from "../../src/runtime/settings/spec";
+import { resolveLocalPath } from "../../src/runtime/settings/local-path";
+import { ENVIRONMENT_REFERENCE, readSettings, type SettingsOf } from "../../src/runtime/settings/spec";
 import { endpointOf } from "./endpoint";
 import spec from "./spec";
 
@@ -18,6 +19,17 @@ function withEnvironment(values: unknown): Record<string, unknown> {
   );
 }
 
+/** Finds files where the deployed node will. */
+function withLocalPaths(settings: SettingsOf<typeof spec>, red: NodeAPI): SettingsOf<typeof spec> {
+  const { fileWorkingDirectory } = red.settings as { fileWorkingDirectory?: string };
+  const rule = { workingDirectory: fileWorkingDirectory, prefersStartFolder: true };
+  const located = Object.entries(spec.settings).flatMap(([name, { isLocalPath }]) => {
+    const value = (settings as Record<string, unknown>)[name];
+    return isLocalPath && typeof value === "string" ? [[name, resolveLocalPath(value, rule)] as const] : [];
+  });
+  return { ...settings, ...Object.fromEntries(located) };
+}
+
 /** Logs in and lists a folder with the settings as typed, so that the data connection is tried too. */
 async function test(request: Record<string, unknown>, red: NodeAPI): Promise<string> {
   const stored = withEnvironment(red.nodes.getCredentials(String(request.id)));
@@ -25,16 +37,16 @@ async function test(request: Record<string, unknown>, red: NodeAPI): Promise<str
     const value = typed === STORED_PASSWORD ? stored[name] : typed;
     return [name, typeof value === "string" ? value : undefined] as const;
   });
-  const endpoint = endpointOf(
-    red,
-    readSettings(spec, withEnvironment(request.settings)),
-    Object.fromEntries(credentials),
-  );
+  const typed = withLocalPaths(readSettings(spec, withEnvironment(request.settings)), red);
+  const endpoint = endpointOf(red, typed, Object.fromEntries(credentials));
   const server = new RemoteServer(endpoint, 1, 0);
   try {
     return await server.run(async (session) => {
       const listing = await session.list(session.home);
-      const content = listing ? `holds ${counted(listing.entries.length, "entry", "entries")}` : "cannot be listed";
+      const content =
+        listing && !listing.refusal
+          ? `holds ${counted(listing.entries.length, "entry", "entries")}`
+          : "cannot be listed";
       const security = endpoint.protocol === "ftp" ? "not encrypted" : "encrypted";
       return `Logged in, ${security}. The login folder ${session.home} ${content}.`;
     });

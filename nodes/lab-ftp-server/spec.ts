@@ -18,6 +18,7 @@ export default describeNode({
   settings: {
     protocol: choice({
       label: "Protocol",
+      icon: "lock",
       options: {
         ftps: "FTPS (explicit TLS)",
         "ftps-implicit": "FTPS (implicit TLS)",
@@ -28,6 +29,7 @@ export default describeNode({
     }),
     host: text({
       label: "Host",
+      icon: "server",
       placeholder: "ftp.example.org",
       required: true,
       valid: {
@@ -35,9 +37,17 @@ export default describeNode({
         expects: "a bare name or address",
       },
     }),
-    port: number({ label: "Port", placeholder: "21; implicit TLS 990; SFTP 22", min: 1, max: 65535, integer: true }),
+    port: number({
+      label: "Port",
+      icon: "plug",
+      placeholder: "21; implicit TLS 990; SFTP 22",
+      min: 1,
+      max: 65535,
+      integer: true,
+    }),
     login: choice({
       label: "Log in with",
+      icon: "sign-in",
       options: {
         password: "Password",
         env: "Password in an environment variable",
@@ -48,18 +58,31 @@ export default describeNode({
       },
       default: "password",
     }),
-    passwordEnv: text({ label: "Variable", placeholder: "FTP_PASSWORD", when: logsInBy("env") }),
-    passwordFile: localPath({ label: "Password file", placeholder: "/run/secrets/ftp", when: logsInBy("file") }),
+    passwordEnv: text({
+      label: "Variable",
+      icon: "dollar",
+      placeholder: "FTP_PASSWORD",
+      required: true,
+      when: logsInBy("env"),
+    }),
+    passwordFile: localPath({
+      label: "Password file",
+      placeholder: "/run/secrets/ftp",
+      required: true,
+      when: logsInBy("file"),
+    }),
     netrcFile: localPath({ label: ".netrc file", default: "~/.netrc", when: logsInBy("netrc") }),
-    keyFile: localPath({ label: "Key file", placeholder: "~/.ssh/id_ed25519", when: logsInBy("key") }),
+    keyFile: localPath({ label: "Key file", icon: "key", placeholder: "~/.ssh/id_ed25519", when: logsInBy("key") }),
     fingerprint: text({
       label: "Fingerprint",
+      icon: "certificate",
       hint: "SHA-256 of the one certificate or host key to accept. The test shows it.",
       advanced: true,
       when: ({ protocol }) => protocol !== "ftp",
     }),
     tls: config("tls-config", {
       label: "TLS",
+      icon: "shield",
       hint: "For your own CA, or a client certificate.",
       advanced: true,
       when: ({ protocol }) => protocol === "ftps" || protocol === "ftps-implicit",
@@ -70,11 +93,20 @@ export default describeNode({
       advanced: true,
       when: (settings) => !isFtp(settings),
     }),
-    connections: number({ label: "Connections", default: 4, min: 1, max: 16, integer: true, advanced: true }),
+    connections: number({
+      label: "Connections",
+      icon: "random",
+      default: 4,
+      min: 1,
+      max: 16,
+      integer: true,
+      advanced: true,
+    }),
     timeout: duration({ label: "Timeout", unit: "s", default: 30, above: 0, max: 3600, advanced: true }),
-    retries: number({ label: "Retries", default: 4, min: 0, max: 100, integer: true, advanced: true }),
+    retries: number({ label: "Retries", icon: "repeat", default: 4, min: 0, max: 100, integer: true, advanced: true }),
     dataMode: choice({
       label: "Data mode",
+      icon: "exchange",
       options: { passive: "Passive", active: "Active (old devices)" },
       default: "passive",
       advanced: true,
@@ -82,6 +114,7 @@ export default describeNode({
     }),
     encoding: text({
       label: "Name encoding",
+      icon: "font",
       default: "utf8",
       hint: "Of file names: such as latin1, windows-1251 or shift_jis.",
       advanced: true,
@@ -89,6 +122,7 @@ export default describeNode({
     }),
     protocolLog: flag({
       label: "Protocol log",
+      icon: "file-text-o",
       default: false,
       fixed: true,
       hint: "Writes commands and replies to Node-RED's log, without the password.",

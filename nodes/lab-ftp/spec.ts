@@ -8,6 +8,7 @@ const only =
     operations.includes(operation as string);
 
 const isTransfer = only("get", "put", "append", "download");
+const needsPath = only("get", "rename", "delete", "mkdir", "rmdir", "size", "modified");
 
 export default describeNode({
   type: "lab-ftp",
@@ -15,9 +16,10 @@ export default describeNode({
   group: "publish",
   outputs: ["result"],
   settings: {
-    server: config("lab-ftp-server", { label: "Server", required: true }),
+    server: config("lab-ftp-server", { label: "Server", icon: "server", required: true }),
     operation: choice({
       label: "Operation",
+      icon: "tasks",
       options: {
         list: "List a folder",
         get: "Get a file",
@@ -36,29 +38,44 @@ export default describeNode({
       },
       default: "list",
     }),
-    path: text({ label: "Remote path", when: (settings) => !only("pwd", "command")(settings) }),
-    newPath: text({ label: "New path", when: only("rename") }),
+    path: text({
+      label: "Remote path",
+      icon: "cloud",
+      required: needsPath,
+      when: (settings) => !only("pwd", "command")(settings),
+    }),
+    newPath: text({ label: "New path", icon: "arrow-right", required: true, when: only("rename") }),
     localPath: localPath({
       label: "Local path",
+      required: only("download"),
       hint: "Left blank, a single file travels in msg.payload.",
       when: isTransfer,
     }),
     listFormat: choice({
-      label: "List as",
+      label: "List format",
+      icon: "list",
       options: { structured: "Objects", names: "Names only", raw: "The server's own text" },
       default: "structured",
       when: only("list"),
     }),
     recursive: flag({
       label: "Recursive",
+      icon: "sitemap",
       default: false,
       fixed: true,
       hint: "Makes the folders above it, or removes all that it holds.",
       when: only("mkdir", "rmdir"),
     }),
-    rawCommand: text({ label: "Command", multiline: true, placeholder: "msg.payload", when: only("command") }),
+    rawCommand: text({
+      label: "Command",
+      icon: "terminal",
+      multiline: true,
+      placeholder: "msg.payload",
+      when: only("command"),
+    }),
     transferMode: choice({
       label: "Transfer mode",
+      icon: "file-text-o",
       options: { binary: "Binary", text: "Text: convert line ends" },
       default: "binary",
       advanced: true,
@@ -66,6 +83,7 @@ export default describeNode({
     }),
     resume: flag({
       label: "Resume",
+      icon: "step-forward",
       default: false,
       hint: "Sends only the rest of a file that is partly there.",
       advanced: true,
@@ -73,12 +91,13 @@ export default describeNode({
     }),
     inPlace: flag({
       label: "Write in place",
+      icon: "pencil",
       default: false,
       hint: "No temporary name, for a server that cannot rename.",
       advanced: true,
       when: only("put"),
     }),
-    workingDir: text({ label: "Working folder", placeholder: "the login folder", advanced: true }),
+    workingDir: text({ label: "Working folder", icon: "folder-o", placeholder: "the login folder", advanced: true }),
     timeLimit: duration({ label: "Time limit", unit: "s", placeholder: "none", above: 0, max: 1e6, advanced: true }),
   },
   label: ({ operation, path }) => (path ? `${operation} ${path}` : `FTP ${operation}`),

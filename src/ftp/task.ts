@@ -48,6 +48,12 @@ export class Task {
     }
   }
 
+  /** Has up to `count` idle connections open a data connection, for transfers that follow soon. It never fails. */
+  async prepareTransfers(count: number): Promise<void> {
+    const prepare = (): Promise<unknown> => this.step((session) => session.stat([], { beforeTransfer: true }));
+    await Promise.allSettled(Array.from({ length: Math.min(count, this.server.idleConnections) }, prepare));
+  }
+
   /** The size and time of many files, asked for a few dozen in each round trip. */
   async stat(paths: string[]): Promise<(FileFacts | undefined)[]> {
     const facts = Array<FileFacts | undefined>(paths.length);

@@ -8,7 +8,6 @@ import { withDeadline } from "../deadline";
 import { inferredRefusal, notFound } from "../remote/errors";
 import { contentOf, statOne } from "../remote/files";
 import { checkPath, resolvePath } from "../remote/paths";
-import { expandHome } from "../remote/secrets";
 import type { RemoteServer } from "../remote/server";
 import type { FileFacts, UploadContent } from "../remote/session";
 import { Task } from "../task";
@@ -42,7 +41,7 @@ type Resolved = FtpRequest & { path: string; resolve: (path: string) => string }
 const NEEDS_PATH = /^(get|put|append|rename|delete|mkdir|rmdir|size|modified)$/;
 
 function contentFrom({ localPath, payload }: FtpRequest): UploadContent | Promise<UploadContent> {
-  if (localPath) return fileContent(expandHome(localPath));
+  if (localPath) return fileContent(localPath);
   if (isBytes(payload)) return contentOf(payload);
   if (typeof payload === "string" || Number.isFinite(payload)) return contentOf(Buffer.from(String(payload)));
   throw badInput(`Expected text or a Buffer to upload, or else a local path, but got ${describe(payload)}.`);
@@ -58,7 +57,7 @@ async function upload(send: typeof put, task: Task, request: Resolved): Promise<
 
 /** A folder stands for the file of the remote name in it, and a link for the file that it points to. */
 async function localTarget(localPath: string, remote: string): Promise<string> {
-  const given = path.resolve(expandHome(localPath));
+  const given = path.resolve(localPath);
   const isFolder = /[/\\]$/.test(localPath) || (await fs.stat(given).catch(() => undefined))?.isDirectory();
   return isFolder ? path.join(given, posix.basename(remote)) : fs.realpath(given).catch(() => given);
 }
@@ -97,11 +96,11 @@ const OPERATIONS = {
   download(task: Task, request: Resolved): Promise<unknown> {
     const { path: folder, localPath, onFile = () => undefined } = request;
     if (!localPath) throw badSetting("A download needs a local folder. Set the local path.");
-    return downloadFolder(task, folder, expandHome(localPath), request, onFile);
+    return downloadFolder(task, folder, localPath, request, onFile);
   },
 
   async rename(task: Task, { path: from, newPath, resolve }: Resolved): Promise<unknown> {
-    if (!newPath) throw badSetting("A rename needs a new path. Set it, or send msg.newPath.");
+    if (!newPath) throw badSetting('A rename needs a new path. Set "New path", or have it read msg.newPath.');
     const to = resolve(newPath.endsWith("/") ? newPath + posix.basename(from) : newPath);
     await task.once((session) => session.rename(from, to));
     return { path: to };
@@ -147,7 +146,9 @@ export async function runOperation(server: RemoteServer, request: FtpRequest): P
     given = localPath ? given + path.basename(localPath) : "";
   }
   if (!given && NEEDS_PATH.test(operation)) {
-    throw badSetting(`The operation "${operation}" needs the path of its file or folder. Set it, or send msg.path.`);
+    throw badSetting(
+      `The operation "${operation}" needs the path of its file or folder. Set "Remote path", or have it read msg.path.`,
+    );
   }
   if (text && resume) throw badSetting("A transfer in text mode cannot be resumed. Use binary mode, or do not resume.");
   for (const each of [given, workingDir, request.newPath ?? ""]) checkPath(each);

@@ -1,7 +1,6 @@
 import { badSetting } from "../../base/errors";
 import { withDeadline } from "../deadline";
 import { checkPath, isAtOrBelow, resolvePath } from "../remote/paths";
-import { expandHome } from "../remote/secrets";
 import type { RemoteServer } from "../remote/server";
 import type { OwnPrefix } from "../remote/traits";
 import { type Adoption, adoptFiles } from "./adopt";
@@ -138,7 +137,7 @@ async function readSource(
   const source =
     files !== undefined
       ? await readMessageFiles(files, { exclude, signal })
-      : await readFolder(expandHome(localDir), { exclude, sendExecuteBit, signal });
+      : await readFolder(localDir, { exclude, sendExecuteBit, signal });
   if (source?.files.size || allowEmpty) return source ?? emptySource();
   const fault = `${source?.isMessage ? "msg.files" : localDir} ${source ? "holds no file to publish" : "does not exist"}`;
   throw refused("empty-source", `${fault}, so the site is left as it is. Check it, or turn on "Allow empty source".`);

@@ -85,7 +85,8 @@ export class Sync {
     const stages = inStages(plan.uploads, (path) => !this.survey.entry(path));
     if (!this.survey.hasFolder("")) await run.step((session) => ensureFolder(session, this.site.folder));
     this.recordIntent(isBlocked);
-    await checkpoints.save({ beforeTransfer: true }).catch(explainFullServer);
+    const saved = checkpoints.save({ beforeTransfer: true }).catch(explainFullServer);
+    await Promise.all([saved, run.prepareTransfers(Math.min(plan.uploads.length, run.server.connections) - 1)]);
     try {
       await this.remove(plan.deletions.filter(isBlocked), plan.oldFolders.filter(isBlocked));
       await this.makeFolders(neededFolders(plan));

@@ -64,7 +64,8 @@ export class Uploads {
     );
     const underWay = new Set<Promise<Recorded>>();
     let barrier = barrierAfter([]);
-    await inParallel(queue, this.run.server.connections, async ({ path, isFirst }) => {
+    // Twice as many lanes as connections, so that the next file has been read when a connection comes free.
+    await inParallel(queue, 2 * this.run.server.connections, async ({ path, isFirst }) => {
       if (isFirst) barrier = barrierAfter([...underWay]);
       const upload = this.sendOne(path, barrier);
       underWay.add(upload);

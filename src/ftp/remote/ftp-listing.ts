@@ -1,7 +1,7 @@
 // Reads the lines of LIST, STAT and MLSD. basic-ftp's parsers drop the special mode bits, take a date inside a name
 // for the file's own, and miss the facts of MLSD that are written in capitals.
 import { inSlices } from "../../base/pace";
-import type { Entry, Listing } from "./session";
+import type { Entry, FtpReply, Listing } from "./session";
 
 /** Lines that name no entry: the total in several languages, and the name of the folder as `ls -R` gives it. */
 const NO_ENTRY = /^\s*$|^\p{L}+:? +\d+(?:[.,]\d+)? ?\p{L}*$|^\.:$/u;
@@ -112,4 +112,11 @@ export async function parseListing(lines: string[]): Promise<ParsedListing> {
     }
   });
   return listing;
+}
+
+/** The names in a reply to STAT. None where it is no listing that we can read. */
+export async function parseStatNames({ code, message }: FtpReply): Promise<string[]> {
+  const lines = code < 300 ? message.split("\n").slice(1, -1) : [];
+  const { entries, complete } = await parseListing(lines.map((line) => line.replace(/^\d{3}-/, "")));
+  return complete ? entries.map(({ name }) => name) : [];
 }

@@ -5,7 +5,7 @@ import { ftpRefusal, isTemporary, making } from "./errors";
 import { Control, type FtpProfile } from "./ftp-control";
 import { connectPassive, type Transfer, transfer } from "./ftp-data";
 import { Lister } from "./ftp-lister";
-import { parseFactsLine, parseListing, parseTimestamp } from "./ftp-listing";
+import { parseFactsLine, parseStatNames, parseTimestamp } from "./ftp-listing";
 import { logIn } from "./ftp-login";
 import { ftpReason, hadNoDataConnection } from "./refusals";
 import type {
@@ -78,16 +78,18 @@ export class FtpSession implements RemoteSession {
     return this.within(folder, () => this.lister(folder).lines(namesOnly));
   }
 
-  listNames(folder: string, known: string[]): Promise<string[] | undefined> {
+  async listNames(folder: string, known: string[]): Promise<string[] | undefined> {
     const { profile } = this.control;
-    return this.within(folder, async () => {
-      const byStat = profile.listsByStat && known.length > 0 ? await this.namesByStat() : undefined;
-      if (byStat && known.every((name) => byStat.includes(name))) return byStat;
-      if (byStat?.length === 0) profile.listsByStat = false;
-      const { entries, refusal } = await this.lister(folder).list(this.hasMlsd, false);
-      if (refusal) throw refusal;
-      return entries.map(({ name }) => name);
-    });
+    if (profile.listsByStat && known.length > 0 && this.home.startsWith("/")) {
+      this.isAway = true;
+      const [moved, status] = await this.control.askAll([`CWD ${folder}`, "STAT ."]);
+      const names = moved.code < 300 ? await parseStatNames(status) : undefined;
+      if (names && known.every((name) => names.includes(name))) return names;
+      if (names?.length === 0) profile.listsByStat = false;
+    }
+    const listing = await this.list(folder);
+    if (listing?.refusal) throw listing.refusal;
+    return listing?.entries.map(({ name }) => name);
   }
 
   async describe(path: string): Promise<Entry | undefined> {
@@ -251,13 +253,6 @@ export class FtpSession implements RemoteSession {
 
   private lister(folder: string): Lister {
     return new Lister(this.control, (request) => this.transfer(request), folder);
-  }
-
-  private async namesByStat(): Promise<string[]> {
-    const { code, message } = await this.control.ask("STAT .");
-    const lines = code < 300 ? message.split("\n").slice(1, -1) : [];
-    const { entries, complete } = await parseListing(lines.map((line) => line.replace(/^\d{3}-/, "")));
-    return complete ? entries.map(({ name }) => name) : [];
   }
 
   /** @param replies those to SIZE and MDTM, for each path in turn. */

@@ -1,6 +1,4 @@
 import fs from "node:fs/promises";
-import os from "node:os";
-import path from "node:path";
 import { badSetting, messageOf } from "../../base/errors";
 import { decodeText } from "../../base/text";
 import type { Login } from "./session";
@@ -15,14 +13,10 @@ export interface LoginSource extends Partial<Login> {
 
 const ANONYMOUS: Login = { user: "anonymous", password: "anonymous@" };
 
-export function expandHome(file: string): string {
-  return file.replace(/^~(?=$|[/\\])/, () => os.homedir());
-}
-
 async function readSecret(file: string | undefined, what: string): Promise<string> {
   if (!file) throw badSetting(`No ${what} is set. Enter its path in the server's settings.`);
   try {
-    return decodeText(await fs.readFile(expandHome(file)));
+    return decodeText(await fs.readFile(file));
   } catch (error) {
     throw badSetting(`Cannot read the ${what}: ${messageOf(error)}. Check its path and permissions.`);
   }
@@ -70,7 +64,7 @@ async function secretOf(source: LoginSource, host: string): Promise<Partial<Logi
     case "file":
       return { password: (await readSecret(source.passwordFile, "password file")).split(/[\r\n]/)[0] };
     case "netrc": {
-      const file = source.netrcFile ?? path.join("~", ".netrc");
+      const file = source.netrcFile;
       const entry = findInNetrc(await readSecret(file, ".netrc file"), host, source.user);
       if (entry) return entry;
       throw badSetting(`${file} has no entry for this user at ${host}. Add "machine ${host} login … password …".`);

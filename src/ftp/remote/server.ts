@@ -43,6 +43,10 @@ export class RemoteServer {
     this.profile = new FtpProfile(endpoint, this.traits, connections > 1);
   }
 
+  get idleConnections(): number {
+    return this.idle.size;
+  }
+
   /** Lends `work` a session. After a temporary fault it runs again, so it must be safe to repeat. */
   async run<T>(work: (session: RemoteSession) => Promise<T>, { signal, once = false }: RunOptions = {}): Promise<T> {
     for (let attempt = 0; ; attempt++) {

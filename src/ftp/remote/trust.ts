@@ -7,7 +7,6 @@ import { setImmediate } from "node:timers/promises";
 import tls from "node:tls";
 import { badSetting, messageOf } from "../../base/errors";
 import { RemoteError } from "./errors";
-import { expandHome } from "./secrets";
 import type { Endpoint } from "./session";
 
 /** vsftpd and Pure-FTPd take P-256 alone. Offering it first saves a TLS 1.3 round trip on every connection. */
@@ -85,7 +84,7 @@ function namesHost(pattern: string, name: string): boolean {
 
 /** The keys that OpenSSH's known_hosts file holds for a server, by its plain or hashed name. */
 export async function knownHostKeys({ host, port, knownHostsFile }: Endpoint): Promise<KnownKey[]> {
-  const text = await fs.readFile(expandHome(knownHostsFile ?? "~/.ssh/known_hosts"), "utf8").catch(() => "");
+  const text = knownHostsFile ? await fs.readFile(knownHostsFile, "utf8").catch(() => "") : "";
   const name = (port === 22 ? host : `[${host}]:${port}`).toLowerCase();
   return text.split("\n").flatMap((line) => {
     const words = line.trim().split(/\s+/);

@@ -31,8 +31,27 @@ describe("lab-ftp-deploy", () => {
     assert.deepEqual(fs.readdirSync(server.root), []);
   });
 
+  it("lets no stray property choose what a new node publishes, or where", async () => {
+    const stray = { localDir: writeTree({ "private.txt": "" }), remoteDir: "elsewhere" };
+    const { server, node } = await start({ fromMessage: false });
+    await node.refuses(stray, "LAB_BAD_SETTING", /nothing to deploy/);
+    await node.one({ ...stray, files: { "a.txt": "a" } });
+    assert.deepEqual(readTree(server.root), { "a.txt": "a" });
+  });
+
+  it("adopts, swaps and rolls back, and asks for a typed local folder only where it needs one", async () => {
+    const typed = { fromMessage: false, localDir: "folder", localDirType: "msg", remoteDir: "www", strategy: "swap" };
+    const { server, node } = await start(typed);
+    writeTree({ "www/a.txt": "one" }, server.root);
+    await node.one({ command: "adopt", folder: writeTree({ "a.txt": "one" }) });
+    await node.statusShows(/^1 adopted, 0 to upload$/);
+    await node.one({ folder: writeTree({ "a.txt": "two" }) });
+    await node.one({ command: "rollback" });
+    assert.equal(readTree(server.root)["www/a.txt"], "one");
+  });
+
   for (const how of ["a cancel", "a redeploy"]) {
-    it(`stops at ${how}, and leaves the live file, no litter and no lock`, async () => {
+    it(`stops at ${how}, and leaves the live file, no temporary file and no lock`, async () => {
       const { server, node } = await start({ localDir: writeTree({ "a.txt": "new" }) });
       writeTree({ "a.txt": "old" }, server.root);
       server.on.STOR = (_file, usual) => (server.sent("STOR").length === 2 ? usual().then(() => undefined) : usual());

@@ -87,6 +87,19 @@ describe("lab-ftp", () => {
     assert.equal(server.sent("RETR").filter((name) => name === "/part").length, 2);
   });
 
+  it("reads back only the end of a large log that it put itself, and all of one that was touched", async () => {
+    const bytes = randomBytes(1.2e6);
+    const { server, ftp } = await start();
+    const file = path.join(server.root, "log");
+    await ftp("put", "log", { payload: bytes.subarray(0, 1e6), resume: true });
+    await ftp("put", "log", { payload: bytes.subarray(0, 1.1e6), resume: true });
+    assert.deepEqual([server.sent("REST"), server.bytesStored], [[String(1e6 - 65_536)], 1.1e6]);
+    fs.writeFileSync(file, Buffer.from(bytes.subarray(0, 1.1e6)).fill(0, 10, 20));
+    fs.utimesSync(file, 1e9, 1e9);
+    await ftp("put", "log", { payload: bytes, resume: true });
+    assert.ok(fs.readFileSync(file).equals(bytes));
+  });
+
   it("never appends twice after a lost reply", async () => {
     const { server, node, remote } = await start();
     server.on.APPE = (_file, usual, connection) => usual().then(() => connection.cut());
@@ -94,7 +107,7 @@ describe("lab-ftp", () => {
     assert.deepEqual([error.temporary, remote()], [true, { log: "line" }]);
   });
 
-  it("aborts an upload, leaves the old file and no litter, and then works", async () => {
+  it("aborts an upload, leaves the old file and no temporary one, and then works", async () => {
     const { server, node, ftp, remote } = await start({ "a.txt": "old" });
     server.on.STOR = (_file, usual) => usual().then(() => undefined);
     const running = node.refuses({ operation: "put", path: "a.txt", payload: "new" }, "LAB_CANCELLED");
