@@ -207,10 +207,12 @@ class Connection {
  * Starts a server for the current test. It gives `root`, the folder that it serves; `commands`, all that it was
  * sent; and `nodes(settings)`, the config nodes that reach it, the FTP server's with the id "server".
  *
+ * With `outlivesTest` it runs until the process ends.
+ *
  * Its quirks: `ignoresCase`, `cannotReplace`, `dropsPipelined`, `maxConnections`, `encoding`, `greeting`.
  * `on.VERB = (argument, usual, connection) => reply` replaces a command, and `on.any` all the others.
  */
-async function startFtpServer({ protocol = "ftps", certificateFor, ...quirks } = {}) {
+async function startFtpServer({ protocol = "ftps", certificateFor, outlivesTest = false, ...quirks } = {}) {
   const sockets = new Set();
   const server = {
     ...{ protocol, host: HOST, ...LOGIN, root: tempDir(), encoding: "utf8", maxConnections: Infinity },
@@ -235,11 +237,12 @@ async function startFtpServer({ protocol = "ftps", certificateFor, ...quirks } =
     connection.reply(server.greeting ?? "220 Ready");
   });
   await once(listener.listen(0, HOST), "listening");
-  afterTest(() => {
+  const stop = () => {
     listener.close();
     // Newest first, so that each TLS socket goes before the plain one beneath it.
     for (const socket of [...sockets].reverse()) socket.destroy();
-  });
+  };
+  if (!outlivesTest) afterTest(stop);
   return Object.assign(server, { port: listener.address().port, ca: server.identity?.ca });
 }
 

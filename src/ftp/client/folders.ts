@@ -2,6 +2,7 @@ import fs from "node:fs/promises";
 import path, { posix } from "node:path";
 import { badInput, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
+import { requireHeap } from "../../base/memory";
 import { localError } from "../local";
 import { inParallel } from "../parallel";
 import { inferredRefusal, isRefusal, notFound, type RemoteError, succeeds } from "../remote/errors";
@@ -15,6 +16,7 @@ import type { TransferChoices } from "./transfer";
 
 const MAX_DEPTH = 64;
 const MAX_ENTRIES = 500_000;
+const HEAP_PER_ENTRY = 400;
 
 /** Paths relative to the folder that was walked. */
 type Tree = Record<Entry["type"] | "unsafe", string[]>;
@@ -43,6 +45,7 @@ async function walk(task: Task, root: string, unread?: Map<string, RemoteError>)
         tree[isPlainName(name) ? type : "unsafe"].push(folder ? `${folder}/${name}` : name);
         count++;
       }
+      requireHeap(HEAP_PER_ENTRY * count, `The list of ${root}`, "Take it in parts.");
       if (depth > MAX_DEPTH || count > MAX_ENTRIES) {
         throw overLimit(`${root} has over ${counted(MAX_ENTRIES, "file")} or ${MAX_DEPTH} levels. Take it in parts.`);
       }

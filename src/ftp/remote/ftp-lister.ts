@@ -1,6 +1,7 @@
 // Lists the folder in which an FTP session stands, by whichever commands show all of it.
 import { overLimit } from "../../base/errors";
 import { formatBytes } from "../../base/format";
+import { requireHeap } from "../../base/memory";
 import { ftpRefusal, incompleteListing, isRefusal, type RemoteError } from "./errors";
 import type { Control } from "./ftp-control";
 import type { Transfer } from "./ftp-data";
@@ -10,6 +11,9 @@ import { admitsUnreadFolder } from "./refusals";
 import type { FtpReply, Listing } from "./session";
 
 const MAX_LISTING_BYTES = 100e6;
+/** What a line and the entries made from it take on the heap, beside its text. */
+const HEAP_PER_LINE = 500;
+const LINES_PER_CHECK = 10_000;
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 
@@ -77,6 +81,8 @@ export class Lister {
     const add = (line: Buffer): void => {
       const bare = line.at(-1) === CARRIAGE_RETURN ? line.subarray(0, -1) : line;
       if (bare.length > 0) lines.push(this.control.decode(bare));
+      if (lines.length % LINES_PER_CHECK > 0) return;
+      requireHeap(HEAP_PER_LINE * lines.length, `The list of ${this.folder}`, "Split the folder.");
     };
     const data = (chunk: Buffer): void => {
       if ((bytes += chunk.length) > MAX_LISTING_BYTES) {

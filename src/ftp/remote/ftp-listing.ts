@@ -3,22 +3,29 @@
 import { inSlices } from "../../base/pace";
 import type { Entry, FtpReply, Listing } from "./session";
 
-/** Lines that name no entry: the total in several languages, and the name of the folder as `ls -R` gives it. */
-const NO_ENTRY = /^\s*$|^\p{L}+:? +\d+(?:[.,]\d+)? ?\p{L}*$|^\.:$/u;
+/** Lines that name no entry: the total in several languages, and the folder itself as `ls -R` or MLSD may give it. */
+const NO_ENTRY = /^\s*$|^\p{L}+:? +\d+(?:[.,]\d+)? ?\p{L}*$|^\.:$|(^|;)type=[cp]dir;/iu;
 
 /** Type, permissions, and the mark of an ACL, of SELinux or of macOS. `ls -i` and `ls -s` put numbers first. */
 const UNIX_START = /^[\s\d]*([-bcdDelfmnpPSs])((?:[-r][-w][-xsStTlL]){2}[-r][-w][-xsStTlL]?)[+.@*]?(?=[\s\d])/;
+const NETWARE_START = /^([-d]) ?\[[-A-Z]+\]/;
 const MONTH = String.raw`[^\s\d]\S{1,9}`;
+const DAY = String.raw`(?:[0-2]?\d|3[01])`;
 const CLOCK = String.raw`\d{1,2}:\d\d(?::\d\d(?:\.\d+ [-+]\d{4})?)?`;
-const DAYS = [
-  String.raw`${MONTH} +\d{1,2}`,
-  String.raw`\d{1,2}\.? +${MONTH}`,
-  String.raw`\d{1,2}[月월]? +\d{1,2}[日일]`,
-  String.raw`\d{1,2}[月월] +\d{1,2}`,
-  String.raw`\d{1,4}[-/]\d\d?[-/]\d{1,4}`,
+const DATES = [
+  String.raw`${MONTH} +${DAY}`,
+  String.raw`${DAY}\.? +${MONTH}`,
+  String.raw`\d{1,2}[月월] +${DAY}[日일]?`,
+  String.raw`(?:\d{1,4}[-/])?\d\d?[-/]\d{1,4}`,
 ];
-/** The first size that a date follows. The columns before it vary from server to server, and a name may hold a date. */
-const UNIX_REST = new RegExp(String.raw`(?<!\d)(\d+) +(?:${DAYS.join("|")}) +(?:${CLOCK}|\d{4}[年년]?)[ \t](.+)$`, "s");
+/**
+ * The first size that a date follows, since the columns before it vary and a name may hold a date. The first column
+ * is never the size: "2 root 20 2001" are the links, the owner, the group and the size.
+ */
+const UNIX_REST = new RegExp(
+  String.raw`^\s*\S+\s.*?(?<![\d:])(\d+) +(?:${DATES.join("|")}) +(?:${CLOCK}|\d{4}[年년]?)[ \t](.+)$`,
+  "s",
+);
 const UNIX_TYPES: Record<string, Entry["type"]> = { "-": "file", f: "file", d: "folder", l: "link", e: "link" };
 
 const DOS_LINE =
@@ -45,12 +52,18 @@ function parsePermissions(letters: string): number {
 }
 
 function parseUnixLine(line: string): Entry | undefined {
-  const start = UNIX_START.exec(line);
+  const start = UNIX_START.exec(line) ?? NETWARE_START.exec(line);
   const rest = start && UNIX_REST.exec(line.slice(start[0].length));
   if (!rest) return undefined;
   const type = UNIX_TYPES[start[1]] ?? "other";
   const name = type === "link" ? rest[2].split(" -> ")[0] : rest[2];
-  return { name, type, size: Number(rest[1]), modified: undefined, mode: parsePermissions(start[2]) };
+  return {
+    name,
+    type,
+    size: Number(rest[1]),
+    modified: undefined,
+    mode: start[2] ? parsePermissions(start[2]) : undefined,
+  };
 }
 
 function parseDosLine(line: string): Entry | undefined {

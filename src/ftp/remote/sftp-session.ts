@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { Client, type ConnectConfig, type ServerHostKeyAlgorithm, type SFTPWrapper, type Stats } from "ssh2";
 import { badSetting, messageOf } from "../../base/errors";
+import { requireHeap } from "../../base/memory";
 import { connectionError, isRefusal, making, RemoteError, sftpRefusal, succeeds, unlessRefused } from "./errors";
 import type {
   Chunks,
@@ -24,6 +25,7 @@ import { hostKeyError, type KnownKey, knownHostKeys } from "./trust";
 const PACKET_BYTES = 31 * 1024;
 /** Requests under way at once: over 2 MB, which fills a fast link with a long round trip. */
 const WINDOW = 96;
+const HEAP_PER_ENTRY = 500;
 const STATUS_END_OF_FILE = 1;
 
 type Callback<T> = (error?: Error | null, result?: T) => void;
@@ -286,6 +288,7 @@ export class SftpSession implements RemoteSession {
       const batch = await this.call<Item[] | undefined>(action, (done) => this.sftp.readdir(handle, done), true);
       if (!batch) break;
       items.push(...batch);
+      requireHeap(HEAP_PER_ENTRY * items.length, `The list of ${folder}`, "Split the folder.");
     }
     await this.call(action, (done) => this.sftp.close(handle, done), true);
     return items;

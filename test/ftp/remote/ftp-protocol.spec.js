@@ -287,14 +287,19 @@ describe("the FTP parsers", () => {
       ),
     ));
 
-  it("keep any name and size of a listing", () =>
-    fc.assert(
-      fc.asyncProperty(name, fc.constantFrom("", " 5 Jan 12 2020 y"), fc.maxSafeNat(), async (stem, date, bytes) => {
-        const file = stem + date;
-        const [entry] = (await parseListing([`-rw-r--r-- 1 33 33 ${bytes} Mar  3 09:30 ${file}`])).entries;
-        assert.deepEqual([entry.name, entry.size], [file, bytes]);
+  it("keep any name and size of a listing, whatever its owner and group look like", () => {
+    const account = fc.constantFrom("0", "20", "33", "2001", "jan", "root", "web1", "domain users");
+    const bytes = fc.oneof(fc.nat(31), fc.integer({ min: 1990, max: 4096 }), fc.maxSafeNat());
+    const date = fc.constantFrom("Mar  3 09:30", "Feb 23  2001", "3 Mär 2001", "2024-01-31 09:45", "3月 2 15:13");
+    const ending = fc.constantFrom("", " 5 Jan 12 2020 y");
+    return fc.assert(
+      fc.asyncProperty(account, account, bytes, date, name, ending, async (owner, group, size, when, stem, end) => {
+        const [entry] = (await parseListing([`-rw-r--r-- 1 ${owner} ${group} ${size} ${when} ${stem}${end}`])).entries;
+        assert.deepEqual([entry.name, entry.size], [stem + end, size]);
       }),
-    ));
+      { numRuns: 1000 },
+    );
+  });
 
   it("read any passive port and quoted folder", () =>
     fc.assert(
