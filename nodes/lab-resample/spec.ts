@@ -76,7 +76,7 @@ export default describeNode({
       label: "Align to clock",
       icon: "clock-o",
       default: false,
-      hint: "Points lie on whole steps. Intervals always do; this keeps those of several hours there when clocks change.",
+      hint: "Keeps to whole steps, such as on the hour.",
       when: (settings) => !isPath(settings) && settings.count === undefined,
     }),
     maxGap: span({
