@@ -49,7 +49,6 @@ function longestGap({ maxGap }: ChartSettings, table: ChartTable, signal: Signal
   const unitMs = signal?.kind === "points" ? 1000 * signal.axis.seconds : 1;
   if (table.xKind !== "number") return typeof maxGap === "number" ? maxGap * unitMs : maxGap.ms;
   if (typeof maxGap === "number") return maxGap;
-  if (signal?.kind === "points" && signal.axis.isKnown) return maxGap.ms / unitMs;
   throw badSetting('The longest gap is a time, and x is a plain number. Give it with no unit, or set "Unit of x".');
 }
 

@@ -5,7 +5,7 @@ import { headingOf } from "../../payload/columns";
 import { type AxisOptions, type ChartAxis, exactAxis, matchingAxis, roundAxis } from "./number-axis";
 import type { Panel } from "./panels";
 import { textWidth } from "./text";
-import { formatPeriod, timeAxis } from "./time-axis";
+import { formatPeriod, hoursAxis, timeAxis } from "./time-axis";
 import type { ChartTable } from "./table";
 import type { Trace } from "./traces";
 
@@ -61,6 +61,10 @@ export function xAxisOf(table: ChartTable, widthPx: number, { logX, timeZone }: 
   if (xKind === "date") return { ...timeAxis(range, widthPx, timeZone), title: formatPeriod(range, timeZone) };
   if (xKind === "number") return { ...fittingAxis(range, widthPx, logX), title: titled(xName, xUnit) };
   const longestMs = Math.max(...range.map(Math.abs)) || 1;
+  if (!logX && range[0] >= 0 && range[1] > Math.max(range[0], MS_PER_UNIT.h) && range[1] <= 3 * MS_PER_UNIT.d) {
+    const axis = hoursAxis(range, widthPx);
+    return { ...axis, title: titled(xName, axis.unit) };
+  }
   const [unit, ms] = Object.entries(MS_PER_UNIT).findLast(([, each]) => longestMs >= 3 * each) ?? ["ns", 1e-6];
   const { min, max, isLog, ticks } = fittingAxis([range[0] / ms, range[1] / ms], widthPx, logX);
   const inMs = ticks.map(({ value, label }) => ({ value: value * ms, label }));

@@ -71,8 +71,8 @@ export function tableOfSignal(signal: Signal, notes: PayloadNotes): ChartTable {
   const { x, axis, xLabel } = withDates(signal);
   const xName = xLabel && !PLACEHOLDER.test(xLabel.name) ? xLabel.name : (notes.xName ?? "");
   if (axis.isDate) return { x, xKind: "date", xName, columns, period: notes.period };
-  // A heading that names its unit is kept, and so are its numbers. A guessed unit is not shown as a fact.
-  if (!axis.isKnown || xLabel?.unit) return { x, xKind: "number", xName, xUnit: xLabel?.unit, columns };
+  // A guessed unit is not shown as a fact.
+  if (!axis.isKnown) return { x, xKind: "number", xName, xUnit: xLabel?.unit, columns };
   return { x: x.map((value) => value * 1000 * axis.seconds), xKind: "duration", xName: "Time", columns };
 }
 

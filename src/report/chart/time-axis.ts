@@ -60,11 +60,24 @@ function labelPx(stepMs: number): number {
   return stepMs >= MONTH ? 40 : stepMs >= MINUTE ? 54 : stepMs >= SECOND ? 72 : 100;
 }
 
+function spacingFor(spanMs: number, widthPx: number): Spacing {
+  return SPACINGS.find(({ ms }) => (ms / spanMs) * widthPx >= labelPx(ms)) ?? SPACINGS[SPACINGS.length - 1];
+}
+
+/** For times of day with no date, and for hours since a start: "18:05", and past a day "26:30". */
+export function hoursAxis([min, max]: [number, number], widthPx: number): ChartAxis & { unit: string } {
+  const { ms } = spacingFor(max - min, widthPx);
+  const ticks = tickTimes(min, max, { ms }, "utc").map((value) => ({
+    value,
+    label: Math.floor(value / HOUR) + clockTo(partsOf(value, "utc").clock, ms).slice("00".length),
+  }));
+  return { min, max, isLog: false, ticks, unit: ms >= MINUTE ? "h:min" : "h:min:s" };
+}
+
 /** With as many ticks as there is room to label. One instant gets an hour to either side. */
 export function timeAxis([first, last]: [number, number], widthPx: number, zone: string): ChartAxis {
   const [min, max] = last > first ? [first, last] : [first - HOUR, first + HOUR];
-  const fits = ({ ms }: Spacing): boolean => (ms / (max - min)) * widthPx >= labelPx(ms);
-  const spacing = SPACINGS.find(fits) ?? SPACINGS[SPACINGS.length - 1];
+  const spacing = spacingFor(max - min, widthPx);
   const ticks = tickTimes(min, max, spacing, zone).map((value) => ({ value, label: labelOf(value, spacing.ms, zone) }));
   return { min, max, isLog: false, ticks };
 }

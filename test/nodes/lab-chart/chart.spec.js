@@ -91,6 +91,16 @@ describe("lab-chart", () => {
     assert.ok(readPicture(expected).texts.includes("hive (kg)"));
   });
 
+  it("labels times of day as a clock does, and short times in a fitting unit", async () => {
+    const node = await start();
+    const { texts } = await draw(node, { payload: "Time,Level\n18:03:00,1.5\n18:20:00,3\n18:47:00,2" });
+    assert.ok(
+      ["18:05", "18:45", "Time (h:min)"].every((text) => texts.includes(text)),
+      texts.join(),
+    );
+    assert.ok((await draw(node, { payload: "Time (s),Level\n0,1.5\n2e-5,3\n4e-5,2" })).texts.includes("Time (µs)"));
+  });
+
   it("draws a spectrum over hertz", async () => {
     const spectrum = await startNode("lab-spectrum", { scale: "db" });
     const msg = await spectrum.one({ payload: sine(100, 1000, 1000), sampleRate: 1000 });
