@@ -4,7 +4,7 @@ set -euo pipefail
 
 packages=(
   # Signals, audio and radio
-  python3 python3-numpy python3-scipy python3-pandas sox libsox-fmt-mp3 ffmpeg espeak-ng
+  python3 python3-numpy python3-scipy python3-pandas python3-pil sox libsox-fmt-mp3 ffmpeg espeak-ng
   fldigi xvfb pulseaudio wsjtx libhamlib-utils
   # Firmware and serial ports
   gcc libc6-dev gcc-avr avr-libc arduino-core-avr arduino-builder avrdude socat

@@ -3,9 +3,9 @@ import { encodeAudio, type Encoded, type ClipEncoding } from "../../src/audio/en
 import type { FlashSpace } from "../../src/audio/encode/flash-use";
 import type { Bits } from "../../src/audio/encode/packing";
 import type { Splitting } from "../../src/audio/encode/split";
+import { sourceText } from "../../src/base/c-source";
 import { badSetting } from "../../src/base/errors";
 import { counted, formatBytes, formatNumber } from "../../src/base/format";
-import { inSlices } from "../../src/base/pace";
 import { avrPart } from "../../src/device/avr/parts";
 import { defineNode } from "../../src/runtime/node/define";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
@@ -16,7 +16,6 @@ type Settings = SettingsOf<typeof spec>;
 
 /** The Uno player and its bootloader. A chip too small for that gets a program of half its flash. */
 const PROGRAM_BYTES = 4608;
-const TEXT_SLICE_BYTES = 1 << 20;
 
 function flashOf({ format, dialect, part, flashSize, flashReserved }: Settings): FlashSpace | undefined {
   if (!part && flashSize) return { size: Math.ceil(1024 * flashSize), reserved: flashReserved ?? 0 };
@@ -68,18 +67,6 @@ function warning({ flash, clips }: Encoded): string | undefined {
   return clipped > 0 ? `${counted(clipped, "sample")} clipped` : undefined;
 }
 
-/** In slices, because making megabytes into a string at once holds the event loop. */
-async function textOf(ascii: Buffer, signal: AbortSignal): Promise<string> {
-  let text = "";
-  await inSlices(
-    ascii.length,
-    TEXT_SLICE_BYTES,
-    (start, end) => (text += ascii.toString("latin1", start, end)),
-    signal,
-  );
-  return text;
-}
-
 export default defineNode(spec, async (msg, settings, job) => {
   const recordings = await recordingsOf(msg, settings);
   const encoding = encodingOf(settings);
@@ -97,6 +84,6 @@ export default defineNode(spec, async (msg, settings, job) => {
   let payload: unknown = output;
   if (Array.isArray(output) && encoding.split) payload = inShapeOf(undefined, encoded.clips, output);
   else if (Array.isArray(output)) payload = inShapeOf(input, recordings, output);
-  else if (settings.format === "c-header") payload = await textOf(output, job.signal);
+  else if (settings.format === "c-header") payload = await sourceText(output, job.signal);
   return { payload, sampleRate: settings.sampleRate, ...report };
 });

@@ -1,11 +1,21 @@
-import { MAX_SIDE, type PixelFormat, readColour, readPalette } from "../../src/report/bitmap/picture";
+import {
+  isMono,
+  MAX_SIDE,
+  type MonoFormat,
+  type PixelFormat,
+  readColour,
+  readPalette,
+} from "../../src/report/bitmap/picture";
 import { SCALE_TITLES } from "../../src/report/colour-scale";
-import { choice, type FieldOptions, number, text } from "../../src/runtime/settings/fields";
+import { choice, type FieldOptions, flag, number, text } from "../../src/runtime/settings/fields";
 import { parsedLines } from "../../src/runtime/settings/parsed-field";
 import { describeNode } from "../../src/runtime/settings/spec";
 
-const OUTPUTS = { png: "PNG", bmp: "BMP", raw: "Raw pixels" };
+const OUTPUTS = { png: "PNG", bmp: "BMP", raw: "Raw pixels", "c-header": "C header" };
 const FORMATS = {
+  "mono-msb": "1 bit: Adafruit GFX, e-paper",
+  "mono-lsb": "1 bit: U8g2, XBM",
+  "mono-pages": "1 bit: SSD1306 pages",
   gray8: "Gray 8",
   gray16: "Gray 16",
   indexed8: "Indexed 8",
@@ -15,7 +25,7 @@ const FORMATS = {
   rgb888: "RGB888",
   rgbx8888: "32 bits, no alpha",
   rgba8888: "32 bits with alpha",
-} satisfies Record<PixelFormat, string>;
+} satisfies Record<PixelFormat | MonoFormat, string>;
 const channelOrder = {
   options: { rgb: "RGB", bgr: "BGR", rgba: "RGBA", bgra: "BGRA", argb: "ARGB", abgr: "ABGR" },
   default: "rgb",
@@ -39,8 +49,9 @@ const rawIn =
 const rawOut =
   (formats: RegExp): When =>
   ({ output, outputFormat }) =>
-    output === "raw" && (typeof outputFormat !== "string" || formats.test(outputFormat));
+    (output === "raw" || output === "c-header") && (typeof outputFormat !== "string" || formats.test(outputFormat));
 const noRawIn: When = ({ pixelFormat }) => pixelFormat === undefined;
+const monoOut: When = ({ outputFormat, pixelFormat }) => isMono(outputFormat ?? pixelFormat);
 
 export default describeNode({
   type: "lab-bitmap",
@@ -48,54 +59,130 @@ export default describeNode({
   group: "report",
   outputs: ["image"],
   settings: {
-    pixelFormat: choice({ label: "Input", options: FORMATS, placeholder: "PNG, BMP or a 2D array" }),
-    width: number({ label: "Width", ...side, when: rawIn(ANY) }),
-    height: number({ label: "Height", ...side, placeholder: "from the length", when: rawIn(ANY) }),
+    pixelFormat: choice({
+      label: "Input",
+      icon: "sign-in",
+      options: FORMATS,
+      placeholder: "PNG, BMP, JPEG or a 2D array",
+    }),
+    width: number({ label: "Width", icon: "arrows-h", ...side, required: rawIn(ANY), when: rawIn(ANY) }),
+    height: number({ label: "Height", icon: "arrows-v", ...side, placeholder: "from the length", when: rawIn(ANY) }),
     palette: parsedLines(readPalette, {
       label: "Palette",
+      icon: "paint-brush",
       placeholder: "#000000 #ff0000 #ffffff",
       expects: "up to 256 colours such as #ff8000",
+      required: rawIn(/indexed/),
       when: rawIn(/indexed/),
     }),
-    byteOrder: choice({ label: "Input bytes", ...byteOrder, when: rawIn(WORDS) }),
+    byteOrder: choice({ label: "Input byte order", icon: "exchange", ...byteOrder, when: rawIn(WORDS) }),
     colourMap: choice({
-      label: "Colours",
+      label: "Colour map",
+      icon: "paint-brush",
       options: SCALE_TITLES,
       default: "viridis",
       hint: "For a 2D array.",
       when: noRawIn,
     }),
-    min: number({ label: "Darkest at", placeholder: "the least value", when: noRawIn }),
-    max: number({ label: "Lightest at", placeholder: "the greatest value", when: noRawIn }),
-    output: choice({ label: "Output", options: OUTPUTS, default: "png" }),
-    outputFormat: choice({ label: "Output pixels", options: FORMATS, placeholder: "As the input" }),
+    min: number({ label: "Darkest at", icon: "moon-o", placeholder: "the least value", when: noRawIn }),
+    max: number({ label: "Lightest at", icon: "sun-o", placeholder: "the greatest value", when: noRawIn }),
+    output: choice({ label: "Output", icon: "sign-out", options: OUTPUTS, default: "png" }),
+    outputFormat: choice({ label: "Pixel format", icon: "th", options: FORMATS, placeholder: "As the input" }),
+    outputWidth: number({ label: "New width", icon: "arrows-h", ...side, placeholder: "unchanged, or in proportion" }),
+    outputHeight: number({
+      label: "New height",
+      icon: "arrows-v",
+      ...side,
+      placeholder: "unchanged, or in proportion",
+    }),
+    outputFit: choice({
+      label: "Fit",
+      icon: "crop",
+      options: {
+        contain: "All of it, with margins",
+        inside: "All of it, no margins",
+        cover: "Crop to fill",
+        fill: "Stretch",
+      },
+      default: "contain",
+      when: ({ outputWidth, outputHeight }) => outputWidth !== undefined && outputHeight !== undefined,
+    }),
+    outputDither: choice({
+      label: "Dither",
+      icon: "braille",
+      options: {
+        none: "None (logos, text)",
+        "floyd-steinberg": "Floyd-Steinberg (photos)",
+        atkinson: "Atkinson (more contrast)",
+        ordered: "Ordered (steady in animations)",
+      },
+      default: "none",
+      when: (settings) => monoOut(settings) || /5[56]5|indexed/.test(String(settings.outputFormat)),
+    }),
+    monoThreshold: number({
+      label: "Lit from",
+      icon: "sun-o",
+      default: 128,
+      min: 1,
+      max: 255,
+      hint: "The brightness from which a pixel is lit. White is 255.",
+      when: (settings) => monoOut(settings) && settings.outputDither === "none",
+    }),
+    monoInvert: flag({ label: "Invert", icon: "adjust", default: false, when: monoOut }),
+    arrayName: text({
+      label: "Array name",
+      icon: "code",
+      placeholder: "from msg.filename",
+      hint: "logo gives logo_bitmap.",
+      when: ({ output }) => output === "c-header",
+    }),
     outputByteOrder: choice({
-      label: "Output bytes",
+      label: "Byte order",
+      icon: "exchange",
       ...byteOrder,
       hint: "SPI displays take the high byte first.",
       when: rawOut(WORDS),
     }),
+    outputRotation: choice({
+      label: "Rotate",
+      icon: "repeat",
+      options: { 0: "No", 90: "90° clockwise", 180: "180°", 270: "90° anticlockwise" },
+      default: "0",
+      advanced: true,
+    }),
+    outputScaling: choice({
+      label: "Scaling",
+      icon: "expand",
+      options: { smooth: "Smooth", nearest: "Nearest pixel (pixel art)" },
+      default: "smooth",
+      advanced: true,
+      when: ({ outputWidth, outputHeight }) => (outputWidth ?? outputHeight) !== undefined,
+    }),
     orientation: choice({
-      label: "Arrays are",
+      label: "Array layout",
+      icon: "table",
       options: { rows: "Rows, from the top", columns: "Columns, from the bottom" },
       placeholder: "Rows; a spectrogram's are columns",
       advanced: true,
       when: noRawIn,
     }),
-    stride: number({ label: "Input stride", ...stride, when: rawIn(ANY) }),
-    channelOrder: choice({ label: "Input order", ...channelOrder, when: rawIn(COLOUR) }),
-    alpha: choice({ label: "Input alpha", ...alpha, when: rawIn(ALPHA) }),
-    outputStride: number({ label: "Output stride", ...stride, when: rawOut(ANY) }),
-    outputChannelOrder: choice({ label: "Output order", ...channelOrder, when: rawOut(COLOUR) }),
-    outputAlpha: choice({ label: "Output alpha", ...alpha, when: rawOut(ALPHA) }),
+    stride: number({ label: "Input stride", icon: "text-width", ...stride, when: rawIn(ANY) }),
+    channelOrder: choice({ label: "Input colours", icon: "sort", ...channelOrder, when: rawIn(COLOUR) }),
+    alpha: choice({ label: "Input alpha", icon: "clone", ...alpha, when: rawIn(ALPHA) }),
+    outputStride: number({ label: "Output stride", icon: "text-width", ...stride, when: rawOut(ANY) }),
+    outputChannelOrder: choice({ label: "Colour order", icon: "sort", ...channelOrder, when: rawOut(COLOUR) }),
+    outputAlpha: choice({ label: "Output alpha", icon: "clone", ...alpha, when: rawOut(ALPHA) }),
     background: text({
       label: "Background",
+      icon: "tint",
       default: "#000000",
-      hint: "Shows through where the output has no alpha.",
+      hint: "Fills transparent parts and margins, where the output has no alpha.",
       valid: { test: (colour) => readColour(colour) !== undefined, expects: "a colour such as #ffffff" },
       advanced: true,
     }),
   },
-  label: ({ output, outputFormat }) =>
-    `to ${output === "raw" && outputFormat ? FORMATS[outputFormat] : OUTPUTS[output]}`,
+  label: ({ output, outputFormat, outputWidth, outputHeight }) => {
+    const size = outputWidth && outputHeight ? `${outputWidth} × ${outputHeight} ` : "";
+    return `to ${size}${output === "raw" && outputFormat ? FORMATS[outputFormat] : OUTPUTS[output]}`;
+  },
 });

@@ -2,23 +2,14 @@
 //
 // No clip's name can clash with anything. Arrays are `prefix_name`, with a capital where one is a later part. Macros
 // of a clip end in _LENGTH or _INDEX, and no others do. Types and functions have no underscore after the prefix.
+import { cArray, joinSource, MAX_AVR_ARRAY_BYTES, MAX_HEADER_DATA_BYTES, type SourcePart } from "../../base/c-source";
 import { overLimit } from "../../base/errors";
 import { counted, formatBytes } from "../../base/format";
-import { type Dialect, elementType, END_OF_FAR_SOUND, platformCode, readerCode, withPrefix } from "./c-reader";
+import { type Dialect, END_OF_FAR_SOUND, platformCode, readerCode, withPrefix } from "./c-reader";
 import type { Bits } from "./packing";
 
-/** avr-gcc's limit for one object. */
-const MAX_ARRAY_BYTES = 32_767;
-/** As text this is 24 MB, which is about all that the next node can write without holding the event loop. */
-const MAX_SOUND_BYTES = 6_000_000;
-const VALUES_A_LINE = 24;
 /** A row's length and array number, and the code that gives an array's address. */
 const BYTES_A_ROW = 20;
-
-const NEW_LINE = "\n  ";
-const NEW_LINE_TEXT = Buffer.from(NEW_LINE.padEnd(4)).readUInt32LE();
-/** The four characters of each byte's value and its comma, as one word. */
-const BYTE_TEXTS = Uint32Array.from({ length: 256 }, (_, byte) => Buffer.from(`${byte},`.padStart(4)).readUInt32LE());
 
 const CODINGS: Record<Bits, string> = { 4: "4-bit IMA ADPCM", 8: "8-bit unsigned", 16: "16-bit signed" };
 
@@ -52,7 +43,7 @@ export function tableSize(names: readonly string[]): number {
 }
 
 function arrayLength(bits: Bits): number {
-  return bits === 16 ? MAX_ARRAY_BYTES >> 1 : MAX_ARRAY_BYTES;
+  return bits === 16 ? MAX_AVR_ARRAY_BYTES >> 1 : MAX_AVR_ARRAY_BYTES;
 }
 
 function arraysOf({ name, sampleCount, bytes }: HeaderClip, { prefix, bits }: HeaderStyle): CArray[] {
@@ -64,59 +55,18 @@ function arraysOf({ name, sampleCount, bytes }: HeaderClip, { prefix, bits }: He
   }));
 }
 
-/** A piece of the header: text, or bytes to be written out as numbers. */
-type Part = string | Uint8Array;
-
-function valuesPart(values: CArray["values"]): Part {
-  if (values instanceof Uint8Array) return values;
-  const lines: string[] = [];
-  for (let at = 0; at < values.length; at += VALUES_A_LINE) {
-    lines.push(NEW_LINE + values.subarray(at, at + VALUES_A_LINE).join());
-  }
-  return lines.join();
-}
-
-function textLength(part: Part): number {
-  if (typeof part === "string") return part.length;
-  return Math.ceil(part.length / VALUES_A_LINE) * NEW_LINE.length + 4 * part.length - 1;
-}
-
-/** One store for each value. The last comma lies past the part's end, where the next part replaces it. */
-function writeByteLines(text: DataView, at: number, bytes: Uint8Array): void {
-  for (let first = 0; first < bytes.length; first += VALUES_A_LINE) {
-    text.setUint32(at, NEW_LINE_TEXT, true);
-    at += NEW_LINE.length;
-    for (let index = first, end = Math.min(bytes.length, first + VALUES_A_LINE); index < end; index++, at += 4) {
-      text.setUint32(at, BYTE_TEXTS[bytes[index]], true);
-    }
-  }
-}
-
-function joinParts(parts: readonly Part[]): Buffer {
-  const text = Buffer.alloc(parts.reduce((sum, part) => sum + textLength(part), 0));
-  const view = new DataView(text.buffer, text.byteOffset);
-  let at = 0;
-  for (const part of parts) {
-    if (typeof part === "string") text.write(part, at, "latin1");
-    else writeByteLines(view, at, part);
-    at += textLength(part);
-  }
-  return text;
-}
-
-/** In ASCII. As a string, megabytes of it would be copied in joining it, and twice more in leaving a worker. */
 export function cHeader(clips: readonly HeaderClip[], style: HeaderStyle): Buffer {
   const { dialect, prefix, bits, sampleRateHz } = style;
   const soundBytes = clips.reduce((sum, { bytes }) => sum + bytes.length, 0);
-  if (soundBytes > MAX_SOUND_BYTES) {
+  if (soundBytes > MAX_HEADER_DATA_BYTES) {
     throw overLimit(
-      `${formatBytes(soundBytes)} of sound are too much for a C header, which takes ${formatBytes(MAX_SOUND_BYTES)}. ` +
+      `${formatBytes(soundBytes)} of sound are too much for a C header, which takes ${formatBytes(MAX_HEADER_DATA_BYTES)}. ` +
         "Lower the rate, or choose raw bytes.",
     );
   }
   const macro = prefix.toUpperCase();
   const inFlash = dialect === "avr" ? " PROGMEM" : "";
-  const sounds: Part[] = [];
+  const sounds: SourcePart[] = [];
   const rows: string[] = [];
   const cases: string[] = [];
   clips.forEach((clip, index) => {
@@ -124,7 +74,7 @@ export function cHeader(clips: readonly HeaderClip[], style: HeaderStyle): Buffe
     sounds.push(`#define ${clipMacro}_INDEX ${index}\n#define ${clipMacro}_LENGTH ${clip.sampleCount}UL\n`);
     rows.push(`  {"${clip.name}", ${clipMacro}_LENGTH, ${cases.length}},`);
     for (const { identifier, values } of arraysOf(clip, style)) {
-      sounds.push(`static const ${elementType(bits)} ${identifier}[]${inFlash} = {`, valuesPart(values), "\n};\n\n");
+      sounds.push(...cArray(identifier, values, { isProgmem: dialect === "avr" }));
       cases.push(`  case ${cases.length}: return ${macro}_ADDRESS(${identifier});`);
     }
   });
@@ -168,5 +118,5 @@ ${withPrefix(readerCode(dialect, bits, arrayLength(bits)), prefix)}
 
 #endif
 `;
-  return joinParts([head, ...sounds, tail]);
+  return joinSource([head, ...sounds, tail]);
 }

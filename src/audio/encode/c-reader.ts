@@ -9,7 +9,7 @@ export function withPrefix(code: string, prefix: string): string {
   return code.replace(/\baudio(?=[A-Z])|\bAUDIO(?=_)/g, (word) => (word === "audio" ? prefix : prefix.toUpperCase()));
 }
 
-export function elementType(bits: Bits): string {
+function elementType(bits: Bits): string {
   return bits === 16 ? "int16_t" : "uint8_t";
 }
 

@@ -1,7 +1,7 @@
+import { identifierPart } from "../../base/c-source";
+
 /** What a folder's audio files end in. The formats that the reader refuses are here too, so that it can say so. */
 export const AUDIO_EXTENSION = /\.(wav|wave|mp3|mp2|ogg|oga|opus|flac|m4a|m4b|3gp|aac|aif[fc]?|wma)$/i;
-
-const MAX_LENGTH = 32;
 
 /** The name of an audio file, without its folder and its ending. */
 export function withoutExtension(name: string): string {
@@ -16,13 +16,7 @@ export function nameList(text: string): string[] {
 
 /** A name or a file's path as lower-case letters, digits and single underscores. */
 export function safeName(name: string): string {
-  const words = withoutExtension(name)
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/\p{Mark}/gu, "")
-    .replaceAll("ß", "ss")
-    .match(/[a-z0-9]+/g);
-  return words ? words.join("_").slice(0, MAX_LENGTH).replace(/_$/, "") : "clip";
+  return identifierPart(withoutExtension(name)) ?? "clip";
 }
 
 /** Safe names that all differ. A repeat gets a number, but never one that takes another clip's own name. */

@@ -1,15 +1,9 @@
 // Windows bitmap files. Offsets count from the start of the file.
 import { badInput, badSetting, type LabError } from "../../base/errors";
 import { asBuffer } from "../../base/values";
-import {
-  BYTES_PER_PIXEL,
-  checkSize,
-  indexedPicture,
-  isOpaque,
-  type Picture,
-  type PixelFormat,
-  type Size,
-} from "./picture";
+import { reservePixels } from "./memory";
+import { MONO_PALETTE, type MonoPicture, packMono } from "./mono";
+import { BYTES_PER_PIXEL, indexedPicture, isOpaque, type Picture, type PixelFormat, type Size } from "./picture";
 import { GRAY_PALETTE, type Masks, masksOf, over, type RawLayout, type Rows, unpackColours, writeRaw } from "./raw";
 
 const FILE_HEADER_BYTES = 14;
@@ -138,7 +132,7 @@ export function readBmp(bytes: Uint8Array): Picture {
   const file = asBuffer(bytes);
   const header = readHeader(file);
   const { width, height, bits, compression } = header;
-  checkSize(header);
+  reservePixels(header, 5);
   if (bits <= 8) {
     const indices = compression === PLAIN ? unpackIndices(file, rowsOf(file, header), bits) : unpackRuns(file, header);
     const usedCount = 1 + indices.reduce((greatest, index) => Math.max(greatest, index));
@@ -163,13 +157,30 @@ function nearestFormat({ format, rgba }: Picture): PixelFormat {
 /** The oldest header that can describe the format, since small devices' readers know no other. */
 export function writeBmp(picture: Picture, format = nearestFormat(picture), background = [0, 0, 0]): Buffer {
   if (format === "gray16") throw badSetting("BMP cannot hold 16-bit gray. Choose PNG, or 8-bit gray.");
-  const { width, height } = picture;
   const bits = 8 * BYTES_PER_PIXEL[format];
-  const layout = { ...layoutOf(format), stride: strideOf(width, bits) };
-  const { bytes, stride, palette } = writeRaw(picture, layout, background);
+  const layout = { ...layoutOf(format), stride: strideOf(picture.width, bits) };
+  const { bytes, palette } = writeRaw(picture, layout, background);
   const colours = palette ? over(palette, background) : format === "gray8" ? GRAY_PALETTE : new Uint8Array(0);
   const hasAlpha = format === "argb1555" || format === "rgba8888";
   const masks = hasAlpha || format === "rgb565" ? masksOf(layout).slice(0, hasAlpha ? 4 : 3) : [];
+  return assemble(picture, bits, bytes, colours, masks);
+}
+
+export function writeMonoBmp(picture: MonoPicture): Buffer {
+  const { bytes } = packMono(picture, { pixelFormat: "mono-msb", stride: strideOf(picture.width, 1) });
+  return assemble(picture, 1, bytes, MONO_PALETTE, []);
+}
+
+/** @param bytes the padded rows, from the top. */
+function assemble(
+  { width, height }: Size,
+  bits: number,
+  bytes: Uint8Array,
+  colours: Uint8Array,
+  masks: number[],
+): Buffer {
+  const stride = strideOf(width, bits);
+  const hasAlpha = masks.length === 4;
   const headerBytes = hasAlpha ? V4_HEADER : INFO_HEADER;
   const pixelsAt = FILE_HEADER_BYTES + headerBytes + (hasAlpha ? 0 : 4 * masks.length) + colours.length;
 

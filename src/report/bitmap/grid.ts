@@ -5,8 +5,11 @@ import { counted } from "../../base/format";
 import { inSlices } from "../../base/pace";
 import { scaleColour, scaleEnds, type ScaleOptions } from "../colour-scale";
 import { finiteNumber, fractionOf } from "../numbers";
-import { checkSize, indexedPicture, type Picture, rampPalette, type Size } from "./picture";
+import { reservePixels } from "./memory";
+import { indexedPicture, type Picture, rampPalette, type Size } from "./picture";
 
+/** Each value here and in the worker, and its level, index and colour. */
+const BYTES_A_VALUE = 23;
 const VALUES_PER_STEP = 16_384;
 
 export interface ValueGrid extends Size {
@@ -32,7 +35,7 @@ export async function readGrid(lines: unknown[], orientation: Orientation, signa
     throw badInput(`Expected an array of arrays of numbers, but got ${describe(lines)} of other things.`);
   const { length } = lines[0];
   const [width, height] = orientation === "rows" ? [length, lines.length] : [lines.length, length];
-  checkSize({ width, height });
+  reservePixels({ width, height }, BYTES_A_VALUE);
   const values = new Float64Array(width * height);
   const copyLine = (at: number): void => {
     const line = lines[at];
@@ -67,7 +70,7 @@ export function paintGrid(
     indices[at] = Math.round(levels[at] / 257);
   }
   const palette = rampPalette((fraction) => scaleColour(fraction, scale.colourMap));
-  const picture: Picture = { ...indexedPicture({ width, height }, indices, palette), levels };
+  const picture: Picture = { ...indexedPicture({ width, height }, indices, palette), levels, ramp: palette };
   for (let at = 0; at < values.length; at++) {
     if (!Number.isNaN(values[at])) continue;
     picture.rgba.fill(0, 4 * at, 4 * at + 4);

@@ -19,6 +19,13 @@ export const BYTES_PER_PIXEL = {
 
 export type PixelFormat = keyof typeof BYTES_PER_PIXEL;
 
+/** Rows with the left pixel in a byte's highest or lowest bit, or pages of eight rows with the top pixel in the lowest. */
+export type MonoFormat = "mono-msb" | "mono-lsb" | "mono-pages";
+
+export function isMono(format: unknown): format is MonoFormat {
+  return typeof format === "string" && format.startsWith("mono-");
+}
+
 export interface Size {
   width: number;
   height: number;
@@ -31,6 +38,8 @@ export interface Picture extends Size {
   rgba: Uint8Array;
   /** Where the source has them: gray levels from 0 to 65,535, which `rgba` is too coarse for. */
   levels?: Uint16Array;
+  /** The 256 colours that show `levels`, where those are not gray. */
+  ramp?: Uint8Array;
   /** Where the source has them, so that its palette keeps its order. */
   indexed?: Indexed;
 }
@@ -40,7 +49,6 @@ export interface Indexed {
   palette: Uint8Array;
 }
 
-/** To be called before any memory is taken for pixels. */
 export function checkSize({ width, height }: Size): void {
   if (width < 1 || height < 1) throw badInput(`An image needs at least one pixel, but this is ${width} × ${height}.`);
   if (width * height > MAX_PIXELS || Math.max(width, height) > MAX_SIDE) {

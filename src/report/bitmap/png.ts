@@ -4,7 +4,9 @@ import zlib from "node:zlib";
 import { PNG } from "pngjs";
 import { badInput, type LabError, messageOf } from "../../base/errors";
 import { asBuffer } from "../../base/values";
-import { BYTES_PER_PIXEL, checkSize, grayPicture, indexedPicture, type Picture, type Size } from "./picture";
+import { reservePixels } from "./memory";
+import { type MonoPicture, packMono } from "./mono";
+import { BYTES_PER_PIXEL, grayPicture, indexedPicture, type Picture, type Size } from "./picture";
 import { readRaw, writeRaw } from "./raw";
 
 const SIGNATURE = Buffer.from("\x89PNG\r\n\x1a\n", "latin1");
@@ -80,7 +82,8 @@ export function readPng(bytes: Uint8Array): Picture {
     throw damaged("its header is invalid");
   }
   const size = { width: header.readUInt32BE(0), height: header.readUInt32BE(4) };
-  checkSize(size);
+  // pngjs holds the inflated rows several times over, and four samples for each pixel.
+  reservePixels(size, (depth * channels) / 2 + (depth === 16 ? 18 : 9));
   const length = inflatedLength(size, depth * channels, interlace === 1);
   const pixelCount = size.width * size.height;
 
@@ -121,6 +124,19 @@ function filterRows(bytes: Uint8Array, rowBytes: number, pixelBytes: number, fil
   return filtered;
 }
 
+function headerChunk({ width, height }: Size, depth: number, colourType: number): Chunk {
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.writeUInt32BE(width, 0);
+  header.writeUInt32BE(height, 4);
+  header.set([depth, colourType], 8);
+  return ["IHDR", header];
+}
+
+export function writeMonoPng(picture: MonoPicture): Buffer {
+  const { bytes, stride } = packMono(picture, { pixelFormat: "mono-msb" });
+  return assemble([headerChunk(picture, 1, GRAY), ["IDAT", zlib.deflateSync(filterRows(bytes, stride, 1, NO_FILTER))]]);
+}
+
 /** A format that PNG lacks, such as RGB565, is stored as the colours that it shows. */
 export function writePng(picture: Picture, format = picture.format, background?: number[]): Buffer {
   const { width, height } = picture;
@@ -129,11 +145,9 @@ export function writePng(picture: Picture, format = picture.format, background?:
   if (!(format in COLOUR_TYPES)) {
     return writePng(readRaw(bytes, { ...layout, width, height }), format === "argb1555" ? "rgba8888" : "rgb888");
   }
-  const header = Buffer.alloc(HEADER_BYTES);
-  header.writeUInt32BE(width, 0);
-  header.writeUInt32BE(height, 4);
-  header.set([format === "gray16" ? 16 : 8, COLOUR_TYPES[format as keyof typeof COLOUR_TYPES]], 8);
-  const chunks: Chunk[] = [["IHDR", header]];
+  const chunks = [
+    headerChunk(picture, format === "gray16" ? 16 : 8, COLOUR_TYPES[format as keyof typeof COLOUR_TYPES]),
+  ];
   if (palette) {
     chunks.push(["PLTE", palette.filter((_, at) => at % 4 !== 3)]);
     const alphas = palette.filter((_, at) => at % 4 === 3);

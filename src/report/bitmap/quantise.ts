@@ -63,9 +63,9 @@ function boxOf(cells: Cell[]): Box {
 }
 
 /** Keeps up to 256 colours exactly. More are merged, by cutting the worst box of colours at its mean, over and over. */
-export function quantiseColours(rgba: Uint8Array): Indexed {
+export function quantiseColours(rgba: Uint8Array): Indexed & { isExact: boolean } {
   const exact = exactly(rgba);
-  if (exact) return exact;
+  if (exact) return { ...exact, isExact: true };
   const boxes = [boxOf(usedCells(rgba))];
   while (boxes.length < MAX_COLOURS) {
     const { cells, colour, channel } = boxes.sort((a, b) => b.error - a.error)[0];
@@ -77,6 +77,7 @@ export function quantiseColours(rgba: Uint8Array): Indexed {
   const indexOfCell = new Uint8Array(CELLS);
   boxes.forEach(({ cells }, index) => cells.forEach(({ id }) => (indexOfCell[id] = index)));
   return {
+    isExact: false,
     indices: new Uint8Array(rgba.length / 4).map((_, at) => indexOfCell[cellOf(rgba, 4 * at)]),
     palette: Uint8Array.from(boxes.flatMap(({ colour }) => colour.map(Math.round))),
   };

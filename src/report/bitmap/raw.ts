@@ -1,9 +1,10 @@
 // Pixels as they lie in a frame buffer. The PNG and BMP files keep their rows in such layouts too.
 import { badInput, badSetting, overLimit } from "../../base/errors";
 import { counted, formatBytes } from "../../base/format";
+import { requireMemory } from "../../base/memory";
+import { reservePixels } from "./memory";
 import {
   BYTES_PER_PIXEL,
-  checkSize,
   grayPicture,
   indexedPicture,
   isOpaque,
@@ -123,7 +124,7 @@ export function readRaw(
   const { pixelFormat: format, width } = layout;
   const { stride, pixelBytes } = rowsOf({ width, height: 0 }, layout);
   const size = { width, height: layout.height ?? Math.max(1, Math.ceil(bytes.length / stride)) };
-  checkSize(size);
+  reservePixels(size, 6);
   // The last row may lack its padding. Any other length means a wrong setting, which would shear the picture.
   const fullLength = size.height * stride;
   if (bytes.length > fullLength || bytes.length < fullLength - stride + width * pixelBytes) {
@@ -135,7 +136,7 @@ export function readRaw(
   if (format === "gray16") return grayPicture(size, unpackWords(bytes, rows, new Uint16Array(pixelCount)));
   if (pixelBytes === 1) {
     const palette = format === "gray8" ? GRAY_PALETTE : layout.palette;
-    if (!palette) throw badSetting("Indexed pixels need a palette. Set one, or send msg.palette.");
+    if (!palette) throw badSetting('Indexed pixels need a palette. Set "Palette".');
     return indexedPicture(size, unpackWords(bytes, rows, new Uint8Array(pixelCount)), palette);
   }
   const rgba = unpackColours(bytes, rows, masksOf(layout));
@@ -209,6 +210,7 @@ export function writeRaw(picture: Picture, layout: RawLayout, background = [0, 0
   if (stride * height > MAX_BYTES) {
     throw overLimit(`${height} rows of ${stride} bytes are more than ${formatBytes(MAX_BYTES)}. Lower the stride.`);
   }
+  requireMemory(stride * height, `${height} rows of ${stride} bytes`, "Lower the stride or the size.");
   const { pixelFormat } = layout;
   const indexed = pixelFormat === "indexed8" ? (picture.indexed ?? quantiseColours(picture.rgba)) : undefined;
   let pack: RowPacker;

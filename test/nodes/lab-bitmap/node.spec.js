@@ -1,6 +1,11 @@
 const assert = require("node:assert/strict");
+const fs = require("node:fs");
+const path = require("node:path");
 const { PNG } = require("pngjs");
+const { headerArrays } = require("../../support/audio");
+const { tempDir } = require("../../support/cleanup");
 const { deploy, nodeOf, startNode } = require("../../support/flow");
+const { example } = require("../../support/project");
 
 const pixelsOf = (png) => PNG.sync.read(png).data.toString("hex").match(/.{8}/g);
 const [DARK, LIGHT] = ["440154ff", "fde725ff"];
@@ -55,10 +60,24 @@ describe("lab-bitmap", () => {
     );
   });
 
+  it('runs the example "Picture for a small display"', async () => {
+    const [header, preview] = ["picture.h", "preview.png"].map((name) => path.join(tempDir(), name));
+    const changes = { "oled.saveHeader": { filename: header }, "oled.savePreview": { filename: preview } };
+    const flow = await deploy(example("Picture for a small display", changes));
+    flow.probe("oled.try").node.receive({});
+    await Promise.all(Object.keys(changes).map((id) => flow.probe(id).messages()));
+    const bytes = headerArrays(fs.readFileSync(header, "utf8")).picture_bitmap;
+    const { width, height, data } = PNG.sync.read(fs.readFileSync(preview));
+    assert.deepEqual([bytes.length, width, height, new Set(bytes).size > 50], [1024, 512, 256, true]);
+    const isLit = (x, y) => ((bytes[16 * y + (x >> 3)] >> (7 - (x & 7))) & 1) === 1;
+    for (let x = 0; x < 128; x++) assert.equal(data[4 * (4 * 30 * width + 4 * x)] === 255, isLit(x, 30));
+  });
+
   it("names what is wrong", async () => {
     const node = await startNode("lab-bitmap");
     const raw = { payload: Buffer.alloc(12, 1), pixelFormat: "rgb565", width: 3 };
     await node.refuses({ payload: raw.payload }, "LAB_BAD_INPUT", /neither a PNG nor a BMP/);
+    await node.refuses({ payload: Buffer.from("GIF89a") }, "LAB_BAD_INPUT", /picture in GIF/);
     await node.refuses({ ...raw, width: undefined }, "LAB_BAD_SETTING", /width/);
     await node.refuses({ ...raw, height: 3 }, "LAB_BAD_INPUT", /take 18 bytes, but the buffer has 12/);
     await node.refuses({ ...raw, stride: 5 }, "LAB_BAD_SETTING", /too short/);
