@@ -1,36 +1,11 @@
 // The XML documentation file that a .NET compiler writes from /// comments.
+import { distinctLabels, type MemberId, MemberNames } from "./member-id";
 import type { MetricRow, Table } from "./query";
 import { childOf, childrenOf, type XmlElement } from "./xml";
 
-const KINDS: Partial<Record<string, string>> = {
-  N: "namespace",
-  T: "type",
-  M: "method",
-  P: "property",
-  F: "field",
-  E: "event",
-};
 const BLOCKS = ["para", "p", "br", "item", "listheader", "list"];
 /** Stand in for line breaks and for the indentation of code while other white space collapses. XML holds neither. */
 const [BREAK, INDENT] = ["\uFFFE", "\uFFFF"];
-
-/** "M:Lab.Scale.Read(System.Int32)" is the method Lab.Scale.Read with one parameter. */
-function splitId(id: string): { kind: string; name: string; signature: string } {
-  const [, letter = "", name, signature = ""] = /^(?:(.):)?([^(]*)(?:\((.*)\))?/.exec(id) ?? [];
-  return { kind: KINDS[letter] ?? "unknown", name, signature };
-}
-
-/** Splits at commas, but not at those inside the braces of a generic type or the brackets of an array. */
-function parameterTypes(signature: string): string[] {
-  const types = signature ? [""] : [];
-  let depth = 0;
-  for (const character of signature) {
-    depth += Number("{[(".includes(character)) - Number("}])".includes(character));
-    if (character === "," && depth === 0) types.push("");
-    else types[types.length - 1] += character;
-  }
-  return types;
-}
 
 function codeBlock(code: string): string {
   const lines = code.trimEnd().split(/\r\n?|\n/);
@@ -38,48 +13,57 @@ function codeBlock(code: string): string {
   return BREAK + lines.map((line) => line.slice(margin).replace(/\s/g, INDENT)).join(BREAK) + BREAK;
 }
 
-function flatten(node: XmlElement | string): string {
+function flatten(node: XmlElement | string, names: MemberNames): string {
   if (typeof node === "string") return node;
   const { cref, langword, name, href } = node.attributes;
-  const inner = node.content.map(flatten).join("");
+  const inner = node.content.map((child) => flatten(child, names)).join("");
   if (node.tag === "code") return codeBlock(inner);
   if (node.tag === "term") return `${inner.trim()}: `;
   if (BLOCKS.includes(node.tag)) return BREAK + inner + BREAK;
   // An empty <see/> or <paramref/> stands for what it refers to.
-  return inner || (cref === undefined ? (langword ?? name ?? href ?? "") : splitId(cref).name);
+  return inner || (cref === undefined ? (langword ?? name ?? href ?? "") : names.read(cref).name);
 }
 
 /** Plain text with a line for each paragraph, list item or line of code. */
-function textOf(element: XmlElement | undefined): string {
-  const text = element?.content.map(flatten).join("").replace(/\s+/g, " ") ?? "";
-  const lines = text.split(BREAK).map((line) => line.trim());
+function textOf(element: XmlElement | undefined, names: MemberNames): string {
+  const parts = element?.content.map((child) => flatten(child, names)) ?? [];
+  const lines = parts
+    .join("")
+    .replace(/\s+/g, " ")
+    .split(BREAK)
+    .map((line) => line.trim());
   return lines.filter(Boolean).join("\n").replaceAll(INDENT, " ");
 }
 
-function readMember(member: XmlElement, assembly: string): MetricRow {
-  const id = member.attributes.name ?? "";
-  const { kind, name, signature } = splitId(id);
+/**
+ * The file has the types in the order of the code, and the names in the order of the comment. Nothing links the two,
+ * so they are matched by place, which is sure only where all types are the same.
+ */
+function typed<Parameter>(parameters: Parameter[], types: string[]): Parameter[] {
+  const isComplete = types.length === parameters.length;
+  const isSure = new Set(types).size === 1;
+  return parameters.map((parameter, at) => ({
+    ...parameter,
+    type: isComplete || isSure ? (types.at(at) ?? types[0]) : undefined,
+    ...(isComplete && !isSure && { typeIsGuess: true }),
+  }));
+}
+
+function describeMember(member: XmlElement, { parameterTypes }: MemberId, names: MemberNames): Record<string, unknown> {
   const named = (tag: string): { name: string; description: string }[] =>
-    childrenOf(member, tag).map((child) => ({ name: child.attributes.name ?? "", description: textOf(child) }));
-  const text = (tag: string): string => childrenOf(member, tag).map(textOf).join("\n");
-  const parameters = named("param");
-  const types = parameterTypes(signature);
+    childrenOf(member, tag).map((child) => ({ name: child.attributes.name ?? "", description: textOf(child, names) }));
+  const text = (tag: string): string =>
+    childrenOf(member, tag)
+      .map((child) => textOf(child, names))
+      .join("\n");
   return {
-    label: name,
-    id,
-    kind,
-    assembly,
     summary: text("summary"),
-    // Types are matched to names by their place, which only holds where every parameter is documented.
-    parameters: parameters.map((parameter, at) => ({
-      ...parameter,
-      type: types.length === parameters.length ? types[at] : undefined,
-    })),
+    parameters: typed(named("param"), parameterTypes),
     typeParameters: named("typeparam"),
     returns: text("returns") || text("value"),
     exceptions: childrenOf(member, "exception").map((child) => ({
-      name: splitId(child.attributes.cref ?? "").name,
-      description: textOf(child),
+      name: names.read(child.attributes.cref ?? "").name,
+      description: textOf(child, names),
     })),
     remarks: text("remarks"),
     example: text("example"),
@@ -87,7 +71,15 @@ function readMember(member: XmlElement, assembly: string): MetricRow {
 }
 
 export function readDocumentation(root: XmlElement): Table {
-  const assembly = textOf(childOf(childOf(root, "assembly"), "name"));
-  const rows = childrenOf(childOf(root, "members"), "member").map((member) => readMember(member, assembly));
+  const nameOf = ({ attributes }: XmlElement): string => attributes.name ?? "";
+  const members = childrenOf(childOf(root, "members"), "member");
+  const names = new MemberNames(members.map((member) => [nameOf(member), childrenOf(member, "typeparam").map(nameOf)]));
+  const assembly = textOf(childOf(childOf(root, "assembly"), "name"), names);
+  const ids = members.map((member) => names.read(nameOf(member)));
+  const labels = distinctLabels(ids);
+  const rows = members.map((member, at): MetricRow => {
+    const facts = { label: labels[at], id: nameOf(member), kind: ids[at].kind, assembly };
+    return { ...facts, ...describeMember(member, ids[at], names) };
+  });
   return { rows, columns: ["label", "kind", "summary", "parameters", "returns"], metrics: [] };
 }

@@ -1,5 +1,6 @@
 import { badInput, overLimit } from "../../base/errors";
-import { formatBytes } from "../../base/format";
+import { counted, formatBytes } from "../../base/format";
+import { requireHeap } from "../../base/memory";
 import { type Cell, csvTable, htmlTable } from "../../base/table";
 import { type Batches, toBatches } from "../batches";
 import { readDocumentation } from "./documentation";
@@ -9,6 +10,8 @@ import type { Query, MetricRow, Table } from "./query";
 import { childOf, parseXml, type XmlElement } from "./xml";
 
 const MAX_BYTES = 100e6;
+/** A property of a row, and each character of it, in the worker's result and again in the message. */
+const [HEAP_BYTES_A_CELL, HEAP_BYTES_A_CHARACTER] = [40, 4];
 
 function readAnyKind(root: XmlElement, query: Query): Table {
   if (root.tag === "CodeMetricsReport") return readMetricsReport(root, query);
@@ -41,6 +44,17 @@ function cellOf(row: MetricRow, column: string): Cell {
   return parameters.map(({ name, description }) => `${name}: ${description}`).join("\n");
 }
 
+/** A name that the file holds once, such as a type's, is repeated in each row below it. */
+function heapBytesOf(rows: MetricRow[]): number {
+  let bytes = 0;
+  for (const row of rows) {
+    for (const cell of Object.values(row)) {
+      bytes += HEAP_BYTES_A_CELL + (typeof cell === "string" ? HEAP_BYTES_A_CHARACTER * cell.length : 0);
+    }
+  }
+  return bytes;
+}
+
 /** The result in a form that leaves a worker quickly: a table as text, or the rows in batches. */
 export function codeMetricsAs(
   output: "rows" | "html" | "csv",
@@ -48,6 +62,7 @@ export function codeMetricsAs(
   query: Query,
 ): { result: string | Batches<MetricRow>; count: number; metrics: string[] } {
   const { rows, columns, metrics } = readCodeMetrics(file, query);
+  requireHeap(heapBytesOf(rows), `A result of ${counted(rows.length, "row")}`, 'Set "Keep" to fewer rows.');
   if (output === "rows") return { result: toBatches(rows), count: rows.length, metrics };
   const headings = columns.map((column) => (column === "label" ? "name" : column === "timestamp" ? "time" : column));
   const cells = rows.map((row) => columns.map((column) => cellOf(row, column)));

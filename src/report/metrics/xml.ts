@@ -2,10 +2,12 @@
 // neither fetched nor expanded.
 import { Parser } from "htmlparser2";
 import { badInput, type LabError, overLimit } from "../../base/errors";
-import { decodeText } from "../../base/text";
-import { asBuffer } from "../../base/values";
+import { requireHeap } from "../../base/memory";
+import { decodeXml } from "../../base/xml-text";
 
 const MAX_DEPTH = 256;
+/** An element with its attributes and text, and its share of a row. */
+const HEAP_BYTES_A_TAG = 400;
 
 export interface XmlElement {
   tag: string;
@@ -22,13 +24,17 @@ export function childOf(element: XmlElement | undefined, tag: string): XmlElemen
   return childrenOf(element, tag).at(0);
 }
 
-function decode(bytes: Uint8Array): string {
-  const head = asBuffer(bytes).toString("latin1", 0, 200);
-  return decodeText(bytes, /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(head)?.[1]);
+function countTags(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("<"); at >= 0; at = text.indexOf("<", at + 1)) if (text[at + 1] !== "/") count++;
+  return count;
 }
 
 export function parseXml(file: string | Uint8Array): XmlElement {
-  const text = typeof file === "string" ? file : decode(file);
+  const advice = "Make one report for each project.";
+  requireHeap(2 * file.length, "The XML file", advice);
+  const text = typeof file === "string" ? file : decodeXml(file);
+  requireHeap(HEAP_BYTES_A_TAG * countTags(text), "The XML file", advice);
   if (text.trim() === "") throw badInput("The file is empty. Export it again.");
   if (text.includes("\0")) {
     throw badInput("The text holds zero bytes, as UTF-16 does when read as UTF-8. Read the file as a Buffer.");

@@ -94,16 +94,17 @@ describe(".NET documentation", () => {
     const [type, { id, ...method }] = readCodeMetrics(documentation).rows;
     assert.deepEqual([type.label, type.kind, id[0]], ["Bench.Scale", "type", "M"]);
     assert.deepEqual(method, {
-      label: "Bench.Scale.Read``1",
+      label: "Bench.Scale.Read<T>",
       kind: "method",
       assembly: "Bench",
       summary: "Reads a Bench.Scale samples times, or gives null.\nNeeds samples < 80.",
       parameters: [
-        { name: "samples", description: "How many.", type: "System.Int32" },
+        { name: "samples", description: "How many.", type: "System.Int32", typeIsGuess: true },
         {
           name: "tags",
           description: "Such as <b>this</b>.",
-          type: "System.Collections.Generic.Dictionary{System.String,``0}",
+          type: "System.Collections.Generic.Dictionary<System.String, T>",
+          typeIsGuess: true,
         },
       ],
       typeParameters: [{ name: "T", description: "A tag." }],
@@ -112,6 +113,55 @@ describe(".NET documentation", () => {
       remarks: "",
       example: "if (ready)\n    Read(8);",
     });
+  });
+
+  const rowsOf = (members) => {
+    const elements = Object.entries(members).map(([id, content]) => `<member name="${id}">${content}</member>`);
+    return readCodeMetrics(`<doc><members>${elements.join("")}</members></doc>`).rows;
+  };
+  const labelsOf = (...ids) => rowsOf(Object.fromEntries(ids.map((id) => [id, ""]))).map(({ label }) => label);
+
+  it("writes generic types as C# does, with the names that their comments give", () => {
+    const rows = rowsOf({
+      "T:A.Map`2":
+        '<typeparam name="TKey"/><typeparam name="TValue"/><summary>Holds a <see cref="T:A.Box`1"/>.</summary>',
+      "M:A.Map`2.Cursor`1.Find``1(System.Func{`1,`2,``0[0:,0:]}@)": '<param name="test"/>',
+      "M:A.Map`2.System#IDictionary{TKey@TValue}#Clear": "",
+    });
+    assert.deepEqual(
+      rows.map(({ label }) => label),
+      [
+        "A.Map<TKey, TValue>",
+        "A.Map<TKey, TValue>.Cursor<V>.Find<U>",
+        "A.Map<TKey, TValue>.System.IDictionary<TKey, TValue>.Clear",
+      ],
+    );
+    assert.equal(rows[0].summary, "Holds a A.Box<T>.");
+    assert.deepEqual(rows[1].parameters, [{ name: "test", description: "", type: "System.Func<TValue, V, U[,]>&" }]);
+  });
+
+  it("tells overloads apart by their types, as briefly as it can", () => {
+    assert.deepEqual(labelsOf("M:B.#ctor", "M:B.#ctor(System.Int32)", "M:B.Stop(System.Int32)"), [
+      "B.#ctor()",
+      "B.#ctor(Int32)",
+      "B.Stop",
+    ]);
+    assert.deepEqual(labelsOf("M:B.Set(X.Timer)", "M:B.Set(Y.Timer)"), ["B.Set(X.Timer)", "B.Set(Y.Timer)"]);
+    assert.deepEqual(labelsOf("M:B.op_Implicit(B)~System.Int32", "M:B.op_Implicit(B)~System.Double"), [
+      "B.op_Implicit(B): Int32",
+      "B.op_Implicit(B): Double",
+    ]);
+  });
+
+  it("marks a parameter's type as a guess where only its place gives it", () => {
+    const two = '<param name="label">l</param><param name="count">c</param>';
+    const rows = rowsOf({ "M:B.A(System.Int32,System.String)": two, "M:B.B(X,X,X)": two, "M:B.C(X,Y,Z)": two });
+    const firsts = rows.map(({ parameters: [{ type, typeIsGuess }] }) => [type, typeIsGuess]);
+    assert.deepEqual(firsts, [
+      ["System.Int32", true],
+      ["X", undefined],
+      [undefined, undefined],
+    ]);
   });
 });
 
@@ -166,6 +216,15 @@ describe("lab-code-metrics", () => {
       (await node.one({ payload: trend, output: "csv" })).payload,
       /Code,460,LoC,30,2024-10-16 13:30:00,v1.1/,
     );
+  });
+
+  it("runs the example on its own sample", async () => {
+    const flow = await deploy(
+      example("Code health page", { "health.save": { filename: path.join(tempDir(), "page.html") } }),
+    );
+    flow.probe("health.try").node.receive({});
+    const [{ payload }] = await flow.probe("health.save").messages();
+    assert.deepEqual([elementsOf(payload, "svg").length, textsOf(payload, "td")[0]], [3, "double Scale.Read()"]);
   });
 
   it("runs the example: a page of a treemap, badges and a table", async () => {
