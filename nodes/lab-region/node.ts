@@ -10,7 +10,7 @@ const POINT = "a point such as {x, y}, [x, y] or {lat, lon}";
 
 function outline({ shape, centreX, centreY, width, height, angle, corners }: SettingsOf<typeof spec>): Point[] {
   if (shape === "polygon") {
-    if (!corners) throw badSetting("The polygon has no corners. Set them, or send msg.corners.");
+    if (!corners) throw badSetting('The polygon has no corners. Set "Corners".');
     return corners;
   }
   if (!width || !height) throw badSetting("The rectangle needs a width and a height. Set them, or choose a polygon.");

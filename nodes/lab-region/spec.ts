@@ -4,6 +4,7 @@ import { parsedLines } from "../../src/runtime/settings/parsed-field";
 import { describeNode } from "../../src/runtime/settings/spec";
 
 const isRectangle: FieldOptions["when"] = ({ shape }) => shape === "rectangle";
+const isPolygon: FieldOptions["when"] = ({ shape }) => shape === "polygon";
 
 export default describeNode({
   type: "lab-region",
@@ -11,13 +12,19 @@ export default describeNode({
   group: "report",
   outputs: ["inside", "outside"],
   settings: {
-    shape: choice({ label: "Shape", options: { rectangle: "Rectangle", polygon: "Polygon" }, default: "rectangle" }),
-    centreX: number({ label: "Centre x", default: 0, when: isRectangle }),
-    centreY: number({ label: "Centre y", default: 0, when: isRectangle }),
-    width: number({ label: "Width", above: 0, when: isRectangle }),
-    height: number({ label: "Height", above: 0, when: isRectangle }),
+    shape: choice({
+      label: "Shape",
+      icon: "square-o",
+      options: { rectangle: "Rectangle", polygon: "Polygon" },
+      default: "rectangle",
+    }),
+    centreX: number({ label: "Centre x", icon: "crosshairs", default: 0, when: isRectangle }),
+    centreY: number({ label: "Centre y", icon: "crosshairs", default: 0, when: isRectangle }),
+    width: number({ label: "Width", icon: "arrows-h", above: 0, required: isRectangle, when: isRectangle }),
+    height: number({ label: "Height", icon: "arrows-v", above: 0, required: isRectangle, when: isRectangle }),
     angle: number({
       label: "Angle",
+      icon: "repeat",
       unit: "°",
       default: 0,
       hint: "From the x axis towards the y axis.",
@@ -25,14 +32,22 @@ export default describeNode({
     }),
     corners: parsedLines(readPolygon, {
       label: "Corners",
+      icon: "map-marker",
       placeholder: "0, 0\n4, 0\n2, 3",
       hint: "One x, y a line, in order round the polygon.",
       expects: `from 3 to ${MAX_CORNERS} points, such as "2.5, 4" on each line`,
-      when: ({ shape }) => shape === "polygon",
+      required: isPolygon,
+      when: isPolygon,
     }),
-    edge: choice({ label: "The edge is", options: { inside: "Inside", outside: "Outside" }, default: "inside" }),
+    edge: choice({
+      label: "On the edge",
+      icon: "minus",
+      options: { inside: "Counts as inside", outside: "Counts as outside" },
+      default: "inside",
+    }),
     tolerance: number({
       label: "Tolerance",
+      icon: "bullseye",
       default: 0,
       min: 0,
       advanced: true,

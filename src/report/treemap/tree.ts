@@ -1,6 +1,7 @@
 // Reads flat or nested values into one list, in which a group comes before its members.
 import { badInput, describe, overLimit } from "../../base/errors";
 import { counted } from "../../base/format";
+import { requireHeap } from "../../base/memory";
 import { pacer } from "../../base/pace";
 import { isBlank, isRecord } from "../../base/values";
 import { finiteNumber } from "../numbers";
@@ -8,6 +9,8 @@ import { finiteNumber } from "../numbers";
 const MAX_ITEMS = 250_000;
 const MAX_DEPTH = 64;
 const ITEMS_PER_STEP = 256;
+/** An item in the layout and in the result, and each character of its path there. */
+const [HEAP_BYTES_AN_ITEM, HEAP_BYTES_A_CHARACTER] = [700, 6];
 
 /** Columns, because they cross to a worker far faster than objects. Entry 0 is the root. */
 export interface Tree {
@@ -57,6 +60,9 @@ class TreeReader {
   readonly parents = [-1];
   readonly values = [0];
   readonly colourValues = [NaN];
+  /** The length of all items' paths. A group's label is repeated for each of its members. */
+  textLength = 0;
+  private readonly pathLengths = [0];
   private readonly depths = [0];
   private readonly groups = new Map<string, number>();
   private readonly valueKey: string;
@@ -122,6 +128,8 @@ class TreeReader {
     if (this.depths[parent] >= MAX_DEPTH) {
       throw overLimit(`The values are nested more than ${MAX_DEPTH} deep. Check that no group holds itself.`);
     }
+    this.pathLengths.push(this.pathLengths[parent] + label.length);
+    this.textLength += this.pathLengths[parent] + label.length;
     this.depths.push(this.depths[parent] + 1);
     this.parents.push(parent);
     this.values.push(value);
@@ -145,6 +153,9 @@ export async function readTree(payload: unknown, keys: TreeKeys = {}, signal?: A
   if (keys.colourKey !== undefined && reader.colourValues.every(Number.isNaN)) {
     throw badInput(`No item has a number in "${keys.colourKey}" to colour it by. Check that name.`);
   }
+  const count = reader.labels.length - 1;
+  const heapBytes = HEAP_BYTES_AN_ITEM * count + HEAP_BYTES_A_CHARACTER * reader.textLength;
+  requireHeap(heapBytes, `A treemap of ${counted(count, "item")}`, "Sum the small ones first, or shorten the labels.");
   return {
     labels: reader.labels,
     parents: new Int32Array(reader.parents),

@@ -147,6 +147,18 @@ describe("lab-audio-encode", () => {
     assert.deepEqual(Object.keys(arrays), ["audio_2", "audio_10", "audio_hi_there"]);
   });
 
+  it('runs the example "Clips from one take"', async () => {
+    const filename = path.join(tempDir(), "clips.h");
+    const flow = await deploy(example("Clips from one take", { "take.save": { filename } }));
+    flow.probe("take.try").node.receive({});
+    await flow.probe("take.save").messages();
+    assert.deepEqual(Object.keys(headerArrays(fs.readFileSync(filename, "utf8"))), [
+      "audio_three",
+      "audio_two",
+      "audio_one",
+    ]);
+  });
+
   it('runs the example "Music for an AVR64DD32"', async () => {
     const folder = folderOf({ "song.wav": toneWav(440, 2000, 12) });
     const [song, header] = ["song.wav", "clips.h"].map((name) => path.join(folder, name));

@@ -93,7 +93,7 @@ describe("lab-speak-number", () => {
     const flow = await deploy(example("Talking scale", changes));
     await flow.probe("talkscale.sensor").send({ payload: "53687\n".repeat(60) });
     const [played] = await flow.probe("talkscale.play").messages();
-    assert.deepEqual([played.payload.trim(), played.words], [sound, ["one", "two", "five"]]);
+    assert.deepEqual([played.payload.trim(), played.words], [sound, ["one", "hundred", "twenty", "five"]]);
     assert.ok((await samplesOf(fs.readFileSync(sound))).length > 16_000);
 
     flow.probe("talkscale.voice").node.receive({});
