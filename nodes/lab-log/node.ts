@@ -93,11 +93,16 @@ export default defineStatefulNode(spec, (node) => {
 
   function input(msg: Message, settings: Settings, job: LogJob): MaybePromise<Message> {
     if (msg.command === "flush" || msg.command === "backup") return runCommand(store, msg, job);
-    const naming = { topic: settings.topic ?? topicOf(msg), isPrefixed: settings.prefix, unit: settings.unit };
+    if (msg.command !== undefined && msg.payload === undefined)
+      throw badInput(`msg.command must be flush or backup, not ${describe(msg.command)}.`);
+    // A blank that was filled from msg.unit must not overrule the units of fields and columns.
+    const ownUnit = node.settings.unit ?? (settings.unit === msg.unit ? undefined : settings.unit);
+    const naming = { topic: settings.topic ?? topicOf(msg), isPrefixed: settings.prefix, unit: ownUnit };
     const found = readingsOf(msg, naming, settings);
     if (!found) return addTable(store, msg, naming, settings, job);
 
     const { readings, timeMs } = found;
+    if (readings.length === 0) return {};
     let catchingUp: Promise<void> | undefined;
     try {
       for (const { topic, unit, value } of readings) catchingUp = store.add(topic, unit, timeMs, value);

@@ -1,7 +1,7 @@
 // What a message holds, as readings for the log: one number, an object of numbers, or a table.
 import { badInput, describe, overLimit } from "../base/errors";
 import { counted } from "../base/format";
-import { isBlank, isRecord } from "../base/values";
+import { asBuffer, isBlank, isBytes, isRecord } from "../base/values";
 import { bareNameOf, columnsOf } from "../payload/columns";
 import { decode, type SignalSource } from "../payload/read";
 import type { ReadAs } from "../payload/read-as";
@@ -13,9 +13,10 @@ type Message = Record<string, unknown>;
 
 const DEFAULT_TOPIC = "value";
 const MAX_NAME_LENGTH = 200;
+const MAX_LINE_LENGTH = 1000;
 const MAX_FIELDS = 1000;
 const MAX_DEPTH = 4;
-const TIME_KEY = /^(_?time|timestamp|ts|date_?time|date|created_at)$/i;
+const TIME_KEY = /^(_?time|timestamp|ts|dt|date_?time|date|created_at)$/i;
 /** As seconds these are 2001 to 2096. As ms they would be a month of 1970. */
 const EPOCH_SECONDS = [1e9, 4e9];
 /** The years 1 to 9999, which SQLite and spreadsheets can write as dates. */
@@ -78,16 +79,37 @@ function stampOf(msg: Message, options: ReadOptions): number | undefined {
 
 /** A switch is logged as 1 or 0. */
 function valueOf(payload: unknown): number | undefined {
-  return typeof payload === "boolean" ? Number(payload) : readingOf({ payload })?.value;
+  if (typeof payload === "boolean") return Number(payload);
+  if (typeof payload === "string" && /^(on|off|true|false)$/i.test(payload))
+    return Number(/^(on|true)$/i.test(payload));
+  return readingOf({ payload })?.value;
 }
 
-/** The time in a field such as `time`: a date, or s, ms, µs or ns since 1970. An uptime or a counter is none. */
+/** A short payload of one line, as text. MQTT and serial nodes may give it as a Buffer. */
+function lineOf(payload: unknown): string | undefined {
+  const isShort = (typeof payload === "string" || isBytes(payload)) && payload.length < MAX_LINE_LENGTH;
+  const text = !isShort ? undefined : typeof payload === "string" ? payload : asBuffer(payload).toString();
+  return text === undefined || /[\r\n]/.test(text.trim()) ? undefined : text.trim();
+}
+
+function noReading(line: string): Error {
+  const advice = /^[[{]/.test(line)
+    ? "Put a json node before this one."
+    : "Send the number alone, or a table with dates.";
+  return badInput(`${describe(line)} is no reading. ${advice}`);
+}
+
+/** For s, ms, µs or ns since 1970. Undefined for any other number, such as an uptime. */
+function epochMs(number: number): number | undefined {
+  const perMs = [1e-3, 1, 1e3, 1e6].find((factor) => isEpochSeconds(number / factor / 1000));
+  return perMs === undefined ? undefined : perMs < 1 ? number * 1000 : number / perMs;
+}
+
+/** The time in a field such as `time`. A time of day alone is none. */
 function dateIn(value: unknown, options: ReadOptions): number | undefined {
   const number = typeof value === "boolean" || Number.isNaN(value) ? 0 : valueOf(value);
-  if (number !== undefined) {
-    const perMs = [1e-3, 1, 1e3, 1e6].find((factor) => isEpochSeconds(number / factor / 1000));
-    return perMs === undefined ? undefined : perMs < 1 ? number * 1000 : number / perMs;
-  }
+  if (number !== undefined) return epochMs(number);
+  if (isRecord(value)) return undefined;
   try {
     return isBlank(value) ? undefined : checkedTime(timeOf({ timestamp: value }, options));
   } catch (error) {
@@ -98,8 +120,9 @@ function dateIn(value: unknown, options: ReadOptions): number | undefined {
 
 function fieldsOf(object: Message, prefix: string, depth: number, found: [name: string, value: number][]): void {
   for (const [key, item] of Object.entries(object)) {
-    if (TIME_KEY.test(key) || (typeof item === "number" && !Number.isFinite(item))) continue;
+    if (typeof item === "number" && !Number.isFinite(item)) continue;
     const value = valueOf(item);
+    if (value !== undefined && TIME_KEY.test(key) && epochMs(value) !== undefined) continue;
     if (value !== undefined) found.push([prefix + key, value]);
     else if (isRecord(item) && depth < MAX_DEPTH) fieldsOf(item, `${prefix}${key}/`, depth + 1, found);
     if (found.length > MAX_FIELDS) throw overLimit(`An object can have ${counted(MAX_FIELDS, "number")}. Send fewer.`);
@@ -112,14 +135,17 @@ function isTable(object: Message): boolean {
   return values.some(isList) && !values.some((value) => typeof value === "number" || isRecord(value));
 }
 
-/** The readings of one number or one object, which share a time. Undefined for any other payload. */
+/** The readings of one number or one object, which share a time; none for null. Undefined for any other payload. */
 export function readingsOf(
   msg: Message,
   naming: Naming,
   options: ReadOptions,
 ): { readings: NamedReading[]; timeMs: number | undefined } | undefined {
   const { payload } = msg;
-  const single = valueOf(payload);
+  if (payload === null) return { readings: [], timeMs: undefined };
+  const line = lineOf(payload);
+  const single = valueOf(line ?? payload);
+  if (single === undefined && line !== undefined) throw noReading(line);
   if (single !== undefined) {
     const { topic, unit } = seriesName(naming.topic, naming.unit ?? msg.unit);
     return { readings: [{ topic, unit, value: single }], timeMs: stampOf(msg, options) };
@@ -154,7 +180,7 @@ function timesOf(signal: Signal, startMs: number | undefined): Float64Array {
     if (axis.isDate) return x;
     if (axis.seconds === 1 && isEpochSeconds(x[0])) return x.map((seconds) => 1000 * seconds);
     if (axis.isKnown && startMs !== undefined) return x.map((each) => startMs + 1000 * axis.seconds * each);
-    const column = signal.xLabel ? `The column ${describe(signal.xLabel.name)}` : "x";
+    const column = signal.xLabel ? `the column ${describe(signal.xLabel.name)}` : "x";
     const advice = `Name the column of dates in "X column", or set "Unit of x" and give the start in msg.timestamp.`;
     throw badInput(`A log needs a date for each row, and ${column} holds none. ${advice}`);
   }

@@ -92,7 +92,8 @@ async function raceInflux(file) {
   const flow = await deployLogs(file);
   const ours = async () => (await flow.probe("query0").one(QUERY)).payload.map(Object.values);
   const where = `time >= ${FROM}ms AND time < ${TO}ms`;
-  const theirs = () => influx.query(`SELECT mean(value), min(value), max(value) FROM hive WHERE ${where} GROUP BY time(6h)`);
+  const theirs = () =>
+    influx.query(`SELECT mean(value), min(value), max(value) FROM hive WHERE ${where} GROUP BY time(6h)`);
   const [mine, expected] = [await ours(), await theirs()];
   assert.equal(mine.length, 4 * 365);
   mine.flat().forEach((value, at) => assert.ok(Math.abs(value - expected[at >> 2][at & 3]) < 1e-9));
@@ -100,7 +101,13 @@ async function raceInflux(file) {
   reportRatio("mean, minimum and maximum of each 6 hours", oursMs, "InfluxDB", theirsMs, 0.05);
   const inZone = (timeZone) => timeMs(() => flow.probe("query0").one({ ...QUERY, timeZone }));
   reportRatio("the same by Berlin's clocks", await inZone("Europe/Berlin"), "InfluxDB", theirsMs, 0.05);
-  reportRatio("the same by India's, which are half an hour off", await inZone("Asia/Kolkata"), "InfluxDB", theirsMs, 0.05);
+  reportRatio(
+    "the same by India's, which are half an hour off",
+    await inZone("Asia/Kolkata"),
+    "InfluxDB",
+    theirsMs,
+    0.05,
+  );
   await cleanUp();
 }
 

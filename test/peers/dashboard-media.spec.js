@@ -50,6 +50,23 @@ describe("ui-lab-media in Chromium", () => {
     await media.getByText("2:00.0").waitFor();
   });
 
+  it("shows the phase reversals of PSK31, whose whole outline is a block", async () => {
+    // Reversals without end are two tones, 31.25 Hz apart.
+    const [carrier, keying] = [sine(1000, 8000, 320_000, 0.8), sine(15.625, 8000, 320_000, 1)];
+    const { media } = await open({
+      payload: writeWav(
+        carrier.map((level, at) => level * keying[at]),
+        8000,
+      ),
+    });
+    const lobeCount = await media.locator(".labkit-close-up polygon").evaluate((shape) => {
+      const { width } = shape.getBBox();
+      const isLoud = Array.from({ length: width }, (_, x) => shape.isPointInFill(new DOMPoint(x + 0.5, 80)));
+      return isLoud.filter((loud, x) => loud && !isLoud[x - 1]).length;
+    });
+    assert.equal(lobeCount, 0.64 * 31.25);
+  });
+
   it("plays sox's ADPCM, which the browser cannot, as soon as it arrives", async () => {
     const adpcm = "-n -r 8000 -e ima-adpcm -t wav - synth 2 sine 440".split(" ");
     const { page } = await open({ payload: "Click here" });

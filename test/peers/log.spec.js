@@ -110,7 +110,10 @@ print(json.dumps([[time.value // 10**6] + [None if v != v else v for v in row] f
     for (const [at, method] of methods.entries()) {
       const rounded = (value) => value && Number(value.toPrecision(12));
       assert.deepEqual(
-        (await rows({ step: "1 d", method, timeZone: "Europe/London" })).map(({ time, value }) => [time, rounded(value)]),
+        (await rows({ step: "1 d", method, timeZone: "Europe/London" })).map(({ time, value }) => [
+          time,
+          rounded(value),
+        ]),
         expected.map((row) => [row[0], rounded(row[1 + at])]),
       );
     }

@@ -60,6 +60,12 @@ function trendOf(values: number[]): Pick<ColumnProfile, "isOrdered" | "isMonoton
   };
 }
 
+/** "min" is no unit of time in a name that has a twin with "max". */
+function isMinimum({ name }: ColumnLabel, all: ColumnLabel[]): boolean {
+  const twin = wordsOf(name).replace(/(^| )min$/, "$1max");
+  return twin !== wordsOf(name) && all.some((other) => wordsOf(other.name) === twin);
+}
+
 /** @param labels as the heading has them, where there is one. */
 export function profileColumns(
   labels: ColumnLabel[] | undefined,
@@ -83,7 +89,7 @@ export function profileColumns(
     const isWhole = values.every(Number.isInteger);
     // Only the first column goes unnamed because it is an index.
     const isNamed = labels !== undefined && (written[index].name !== "" || index === 0);
-    const nameKind = isNamed ? kindOfName(written[index]) : "other";
+    const nameKind = !isNamed ? "other" : isMinimum(written[index], written) ? "quantity" : kindOfName(written[index]);
     return {
       ...label,
       ...trend,

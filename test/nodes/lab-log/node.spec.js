@@ -130,6 +130,18 @@ describe("lab-log", () => {
     assert.deepEqual(await copy.rows({ step: "1 d", method: "sum" }), [{ time: START, value: 20_100 }]);
   });
 
+  it("takes readings as MQTT devices send them, and passes a missing one on", async () => {
+    const { log, rows } = await startLog();
+    for (const payload of [Buffer.from("21.5\r\n"), "ON", null, "off", " -3 "]) await log.one({ payload });
+    assert.deepEqual(
+      (await rows()).map(({ value }) => value),
+      [21.5, 1, 0, -3],
+    );
+    await log.refuses({ payload: "unavailable" }, "LAB_BAD_INPUT", /"unavailable" is no reading/);
+    await log.refuses({ payload: '{"a": 1}' }, "LAB_BAD_INPUT", /json node/);
+    await log.refuses({ command: "flash" }, "LAB_BAD_INPUT", /flush or backup/);
+  });
+
   it("says why it cannot date a payload", async () => {
     const { log } = await startLog();
     await log.refuses({ payload: 1, timestamp: START / 1000 }, "LAB_BAD_INPUT", /looks like seconds/);

@@ -54,6 +54,16 @@ describe("ui-lab-scope", () => {
     assert.deepEqual(await shown(scope), ["seconds", ["", "V", [0, 1], [4, 2]]]);
   });
 
+  it("takes a rising minimum beside its maximum for a measurement, not for minutes", async () => {
+    const scope = await startWidget("ui-lab-scope", { yColumn: "*" });
+    const payload = [0, 1, 2].map((at) => ({ time: TIME_MS + 1000 * at, "hive min": 40 + at, "hive max": 45 - at }));
+    await scope.send({ payload });
+    assert.deepEqual(
+      (await shown(scope)).slice(1).map(([topic]) => topic),
+      ["hive min", "hive max"],
+    );
+  });
+
   it("continues a log that came as a message with live readings, and keeps them when it comes again", async () => {
     const scope = await startWidget("ui-lab-scope", { history: 1, fromMessage: false });
     const rows = [0, 1, 2].map((at) => ({ time: TIME_MS + 1000 * at, hive: 40 - at * at }));
