@@ -74,7 +74,8 @@ async function addTable(
   job: LogJob,
 ): Promise<Message> {
   const source = await gather(msg, { ...settings, yColumn: settings.yColumn ?? "*" }, job.signal);
-  const table = await job.run(logTableOf, [source, naming, msg.timestamp], whereToRun(source));
+  const about = { timestamp: msg.timestamp, unit: typeof msg.unit === "string" ? msg.unit : undefined };
+  const table = await job.run(logTableOf, [source, naming, about], whereToRun(source));
   const { time, readingCount, readAs } = table;
   const hasRepeats = (): boolean => time.some((each, row) => each === time[row - 1]);
   if (!("effort" in source) && readingCount < IMPORT_READINGS && !hasRepeats()) {

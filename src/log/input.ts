@@ -6,7 +6,7 @@ import { bareNameOf, columnsOf } from "../payload/columns";
 import { decode, type SignalSource } from "../payload/read";
 import type { ReadAs } from "../payload/read-as";
 import { readingOf, timeOf } from "../payload/reading";
-import type { ReadOptions, Signal } from "../payload/signal";
+import { type ReadOptions, type Signal, withDates } from "../payload/signal";
 import { type Batch, ReadingQueue, type SeriesName } from "./batch";
 
 type Message = Record<string, unknown>;
@@ -178,7 +178,6 @@ function timesOf(signal: Signal, startMs: number | undefined): Float64Array {
   if (signal.kind === "points") {
     const { x, axis } = signal;
     if (axis.isDate) return x;
-    if (axis.seconds === 1 && isEpochSeconds(x[0])) return x.map((seconds) => 1000 * seconds);
     if (axis.isKnown && startMs !== undefined) return x.map((each) => startMs + 1000 * axis.seconds * each);
     const column = signal.xLabel ? `the column ${describe(signal.xLabel.name)}` : "x";
     const advice = `Name the column of dates in "X column", or set "Unit of x" and give the start in msg.timestamp.`;
@@ -190,11 +189,15 @@ function timesOf(signal: Signal, startMs: number | undefined): Float64Array {
   return new Float64Array(channels[0].length).map((_, at) => startMs + (1000 * at) / sampleRateHz);
 }
 
-/** A long file is work for a worker. @param timestamp of the first row, where the table has no dates. */
-export async function logTableOf(source: SignalSource, naming: Naming, timestamp: unknown): Promise<LogTable> {
-  const signal = await decode(source);
+/** A long file is work for a worker. @param about the message's own: the start of a table with no dates, and the unit of a lone column. */
+export async function logTableOf(
+  source: SignalSource,
+  naming: Naming,
+  about: { timestamp: unknown; unit: unknown },
+): Promise<LogTable> {
+  const signal = withDates(await decode(source));
   const isDated = signal.kind === "points" && signal.axis.isDate;
-  const time = timesOf(signal, isDated ? undefined : stampOf({ timestamp }, {}));
+  const time = timesOf(signal, isDated ? undefined : stampOf(about, {}));
   time.forEach(checkedTime);
   const all = columnsOf(signal);
   const bareNames = all.map(bareNameOf);
@@ -203,7 +206,10 @@ export async function logTableOf(source: SignalSource, naming: Naming, timestamp
     const name = isUnique ? bareNames[at] : column.name;
     const isUnnamed = all.length === 1 && /^(y|_?value|payload|(column )?\d+)$/i.test(name);
     const topic = isUnnamed ? naming.topic : joined(naming, name);
-    return { ...seriesName(topic, naming.unit ?? column.unit), values: column.values };
+    return {
+      ...seriesName(topic, naming.unit ?? column.unit ?? (all.length === 1 ? about.unit : undefined)),
+      values: column.values,
+    };
   });
   let readingCount = 0;
   for (const { values } of columns) for (const value of values) if (!Number.isNaN(value)) readingCount++;

@@ -22,7 +22,7 @@ async function sqlite(file, sql) {
 const WRONG_SUMMARIES = `
   WITH due AS (
     SELECT series, step, time / step * step, count(*), sum(value), min(value), max(value)
-    FROM reading JOIN series ON id = series, (SELECT column1 AS step FROM (VALUES (300000), (3600000), (86400000)))
+    FROM reading JOIN series ON id = series, (SELECT column1 AS step FROM (VALUES (300000), (1800000), (3600000), (86400000)))
     WHERE time < summarized_before GROUP BY 1, 2, 3
   ), stored AS (SELECT series, step, time, count, sum, min, max FROM summary)
   SELECT (SELECT count(*) FROM (SELECT * FROM due EXCEPT SELECT * FROM stored))

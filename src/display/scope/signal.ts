@@ -2,7 +2,14 @@
 import { bareNameOf, columnsOf } from "../../payload/columns";
 import { decode, type SignalSource } from "../../payload/read";
 import type { ReadAs } from "../../payload/read-as";
-import { asFloat64, type ColumnLabel, mixed, type PointSignal, type SampleSignal } from "../../payload/signal";
+import {
+  asFloat64,
+  type ColumnLabel,
+  mixed,
+  type PointSignal,
+  type SampleSignal,
+  withDates,
+} from "../../payload/signal";
 import type { Samples } from "../../signal/filter/sections";
 import { hasMissing, ramp, type Series as Columns, typicalStep, withoutMissing } from "../../signal/series";
 import type { AxisKind } from "./frame";
@@ -69,7 +76,7 @@ function plottableSamples(signal: SampleSignal, binWidthHz: number | undefined):
 
 /** A column with no value at all is left out. @param binWidthHz marks the signal as a spectrum. */
 export async function plottable(source: SignalSource, binWidthHz: number | undefined): Promise<Plottable> {
-  const signal = await decode(source);
+  const signal = withDates(await decode(source));
   const { axis, columns } =
     signal.kind === "points" ? plottablePoints(signal, binWidthHz) : plottableSamples(signal, binWidthHz);
   return { axis, columns: columns.filter(({ y }) => y.length > 0), readAs: signal.readAs };

@@ -4,8 +4,8 @@
 export const APPLICATION_ID = 0x4c61624c;
 export const SCHEMA_VERSION = 1;
 
-/** The lengths of the summaries. Every time zone is a whole number of the shortest from UTC. */
-export const SUMMARY_STEPS_MS = [300_000, 3_600_000, 86_400_000];
+/** The lengths of the summaries. Every time zone is a whole number of the first from UTC, and nearly all of the second. */
+export const SUMMARY_STEPS_MS = [300_000, 1_800_000, 3_600_000, 86_400_000];
 export const [SHORTEST_SUMMARY_MS] = SUMMARY_STEPS_MS;
 
 /** Before and after any time that a reading can have. */

@@ -1,4 +1,4 @@
-// Summaries of 5 minutes, an hour and a day. Each is made from the next shorter, and the shortest from the readings.
+// Summaries of 5 and 30 minutes, an hour and a day. Each is made from the next shorter, and the shortest from the readings.
 // They cover the readings before `summarizedBefore`, which moves on once in 5 minutes. So most batches write no summary.
 import { Aggregate, SUMMARY_COLUMNS } from "./aggregate";
 import type { LogDatabase } from "./database";

@@ -148,7 +148,7 @@ describe("lab-log", () => {
     await log.refuses({ payload: [1, 2, 3] }, "LAB_BAD_INPUT", /no times/);
     await log.refuses({ payload: "t (s),v\n0,1\n1,2\n2,5\n" }, "LAB_BAD_INPUT", /needs a date/);
     await log.refuses({ payload: { time: "soon", a: 1 } }, "LAB_BAD_INPUT", /no date/);
-    await log.refuses({ payload: { state: "on" } }, "LAB_BAD_INPUT", /no number/);
+    await log.refuses({ payload: { state: "idle" } }, "LAB_BAD_INPUT", /no number/);
     await log.refuses({ payload: 1, topic: "a\0b" }, "LAB_BAD_INPUT", /plain text/);
   });
 
