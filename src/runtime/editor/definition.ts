@@ -3,6 +3,7 @@ import type { Field } from "../settings/fields";
 import type { NodeSpec } from "../settings/spec";
 import { type EditorHooks, type EditorNode, Form } from "./form";
 import { sizePicker } from "./size-picker";
+import { tableSample } from "./table-sample";
 import { applies, labelOf, problemIn } from "./validation";
 
 declare const RED: { nodes: { node(id: unknown): { valid?: boolean } | undefined } };
@@ -21,7 +22,7 @@ const COLOURS: Record<NodeSpec["group"], string | undefined> = {
 };
 
 /** Run on every form, before the node's own. Each looks whether the node is one that it serves. */
-const SHARED_HOOKS: EditorHooks[] = [sizePicker];
+const SHARED_HOOKS: EditorHooks[] = [sizePicker, tableSample];
 
 const openForms = new Map<string, Form>();
 

@@ -35,6 +35,8 @@ async function perform(red: NodeAPI, definition: Definition, name: string, reque
   const { findService } = await import("./context.js");
   const { spec, actions = {} } = definition;
   if (Object.hasOwn(actions, name)) return actions[name](request, red);
+  if (name === "table-sample" && "xColumn" in spec.settings)
+    return (await import("./table-sample.js")).previewSample(request);
   const service: Service | undefined = findService(red, spec.type, request.id);
   if (!service) throw new LabError("LAB_NOT_DEPLOYED", "Deploy this node first.");
   if (!service.actions || !Object.hasOwn(service.actions, name)) throw badInput("This node has no such action.");
