@@ -23,8 +23,15 @@ function decimalsOf(times: Float64Array): 0 | 3 | 6 {
   return areWhole(1000) ? 0 : areWhole(1) ? 3 : 6;
 }
 
+/** A mean of 21.599999999999998 is written as 21.6. Any other number keeps every digit. */
+function numberCell(value: number): string {
+  const text = csvCell(value);
+  const isRoundedOff = text.length > 16 && /\.\d*(0{7}|9{7})\d\d?(e|$)/.test(text);
+  return isRoundedOff ? String(Number(value.toPrecision(15))) : text;
+}
+
 function cellWriter({ values, timeZone }: CsvColumn): (row: number) => string {
-  if (timeZone === undefined) return (row) => csvCell(values[row]);
+  if (timeZone === undefined) return (row) => numberCell(values[row]);
   const decimals = decimalsOf(values);
   return (row) => (Math.abs(values[row]) < LAST_DATE_MS ? isoTime(values[row], timeZone, decimals) : "");
 }

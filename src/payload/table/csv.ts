@@ -21,6 +21,7 @@ import type { TextFile } from "./text-file";
 /** The layout is worked out from this much of the file's start. */
 const HEAD_BYTES = 1 << 18;
 const HEAD_LINES = 1000;
+const HEAD_LINE_LENGTH = 4096;
 /** The columns are chosen by the first rows, and by runs of rows from further places. */
 const FIRST_ROWS = 120;
 const RUN_ROWS = 20;
@@ -35,7 +36,7 @@ function headOf(file: TextFile): string[] {
   let length = 0;
   for (const line of file.lines()) {
     length += line.length;
-    if (length > HEAD_BYTES || lines.push(line) === HEAD_LINES) break;
+    if (length > HEAD_BYTES || lines.push(line.slice(0, HEAD_LINE_LENGTH)) === HEAD_LINES) break;
   }
   return lines;
 }

@@ -34,8 +34,11 @@ const QUANTITY =
 export const SENSOR_NAME =
   /^(entity( id)?|(sensor|device|node|probe|station|channel)( (id|name|no|number|type))?|topic|field|measurement|metric|parameter|variable|quantity|series)$/;
 
+/** Only so much of a name is searched for words and units. */
+const MAX_NAME_LENGTH = 200;
+
 function plainName(name: string): string {
-  return name.normalize("NFKC").replace(/\s+/g, " ").trim().toLowerCase();
+  return name.slice(0, MAX_NAME_LENGTH).normalize("NFKC").replace(/\s+/g, " ").trim().toLowerCase();
 }
 
 /** "Pressure (kPa)" as "pressure". */
@@ -63,6 +66,7 @@ export function isUnit(text: string): boolean {
 
 /** The unit in a name such as "Weight (kg)", "U [V]", "time/s", "Temp, °C" or "flow l/min". */
 export function unitInName(name: string): string | undefined {
+  if (name.length > MAX_NAME_LENGTH) return undefined;
   const bracketed = [...name.matchAll(/(\s?)[([]([^()[\]]{1,16})[)\]]/g)];
   const known = bracketed.findLast(([, , unit]) => isUnit(unit));
   if (known) return known[2].trim();

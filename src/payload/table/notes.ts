@@ -22,6 +22,7 @@ const INTERVAL =
 const RATE = /^(sampl(e|ing)[ _]?(rate|freq(uency)?)|(scan|data) rate(?=.*hz)|fs)\b/i;
 const START = /^(x0|t0|x[ _]?(org|origin|zero|start))\b/i;
 const NUMBER_AND_UNIT = /(?:^|[\s:=])([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(\p{L}[\p{L}/]*)?/iu;
+const MAX_NOTE_LENGTH = 300;
 const PREFIXES: Record<string, number> = { k: 1e3, K: 1e3, M: 1e6, G: 1e9 };
 
 /** The number after a note's key, and the unit that follows it or stands in brackets before it. */
@@ -74,7 +75,12 @@ export function dateOrderIn(heading: string, cells: string): DateOrder | undefin
 
 /** @param rows the cells of each line of notes. */
 export function readNotes(rows: string[][]): Notes {
-  const notes = rows.map((cells) => cells.join(" ").replace(/^[\s#/!%;*]+/, ""));
+  const notes = rows.map((cells) =>
+    cells
+      .join(" ")
+      .slice(0, MAX_NOTE_LENGTH)
+      .replace(/^[\s#/!%;*]+/, ""),
+  );
   const zoneNote = notes.find((note) => /time[ _]?zone|^(all )?(times|timestamps) (are|in)\b/i.test(note));
   const bareOffset = zoneNote?.replace(/zone\W*?(?=[+-]\d)/i, "zone UTC");
   return {

@@ -1,6 +1,7 @@
 // Reads a table row by row, be it CSV, rows or pairs, and makes a signal of the columns that were chosen.
 import { badInput, describe, type LabError } from "../../base/errors";
 import { counted } from "../../base/format";
+import { requireMemory } from "../../base/memory";
 import { hasMissing, ramp } from "../../signal/series";
 import { joinColumns } from "../columns";
 import type { ReadAs } from "../read-as";
@@ -82,6 +83,8 @@ export class TableReader {
       (row) =>
         `${source.place(row)}, column ${words ? describe(name) : index + 1}`;
     const valueColumns = z ? [...y, z] : y;
+    // A date takes two numbers while it is read.
+    requireMemory(8 * rowCount * (valueColumns.length + 2), "The table", "Send it in parts, or ask for fewer columns.");
     this.x = x && new XReader(x, options, notes, placeOf, rowCount);
     this.values = valueColumns.map((column) => new NumberColumn(options.decimal, placeOf(column), rowCount));
     this.readers = [...(this.x?.readers ?? []), ...this.values];

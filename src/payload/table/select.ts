@@ -75,7 +75,7 @@ function isBookkeeping(column: ColumnProfile, x: XChoice | undefined): boolean {
 }
 
 /** How unlike a measurement a column looks. The first of the lowest rank is the default. */
-function rankOf(column: ColumnProfile, x: XChoice | undefined): number {
+function rankOf(column: ColumnProfile): number {
   const { nameKind, values, cells, isWhole, distinctCount, evenStep, words } = column;
   if (values.length < cells.length / 10) return 1;
   if (values.every(isFillValue)) return 3;
@@ -120,7 +120,7 @@ function measurementsIn(
   const measured = ofKind("number").filter((column) => isPositional || !isBookkeeping(column, x));
   // A column that is empty in the sample may have values elsewhere.
   const empty = ofKind("missing").filter(({ words, nameKind }) => isPositional || (words && nameKind !== "tag"));
-  const ranked = measured.toSorted((a, b) => (isPositional ? 0 : rankOf(a, x) - rankOf(b, x)));
+  const ranked = measured.toSorted((a, b) => (isPositional ? 0 : rankOf(a) - rankOf(b)));
   // With no measurement, a column that cannot be read comes before a counter, so that the error can say what is wrong.
   const unread = ofKind("text").filter(({ cells }) => /\d/.test(cells.join("")));
   const unnamed = ofKind("number").filter(({ nameKind }) => nameKind === "other");

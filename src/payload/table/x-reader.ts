@@ -92,7 +92,8 @@ export class XReader {
   /** The cell for a date in text whose time of day is in another column. */
   dateWithClock(date: unknown, clock: unknown): unknown {
     if (typeof date !== "string") return date;
-    if (date.trim() === "" || isBlank(clock)) return undefined;
+    if (date.trim() === "" || isBlank(clock) || (typeof clock !== "string" && typeof clock !== "number"))
+      return undefined;
     const ms = this.clockMs?.(Number(String(clock).replace(",", "."))) ?? NaN;
     if (Number.isNaN(ms)) return `${date} ${String(clock)}`;
     return `${date} ${Math.floor(ms / 3_600_000)}${new Date(Math.round(ms)).toISOString().slice(13, -1)}`;
