@@ -2,7 +2,7 @@
 import type { PskMode } from "../../src/radio/psk/modes";
 import { choice, flag, number } from "../../src/runtime/settings/fields";
 
-const MODE_TITLES = {
+export const MODE_TITLES = {
   BPSK31: "BPSK31",
   BPSK63: "BPSK63",
   BPSK125: "BPSK125",

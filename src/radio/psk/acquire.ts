@@ -1,31 +1,46 @@
-// Decides whether a hump in the spectrum is a PSK signal, and finds its exact carrier and timing.
+// Decides whether a peak in the spectrum is a PSK signal, and finds its exact carrier and timing.
+import FFT from "fft.js";
+import type { BitHistory } from "./bit-history";
+import { MatchedFilter, type RejectionMask } from "./matched-filter";
+import { STANDARD_BAUD } from "./modes";
 import { Receiver, type DetectedSignal, type ReceiverInput } from "./receiver";
-import { type Lock, MatchedFilter } from "./sampler";
+import { type Lock, SAMPLER_DELAY, SymbolSampler, TINY } from "./sampler";
 
 const TURN = 2 * Math.PI;
-/** The fewest and the most symbols to judge by. */
+/** The fewest symbols to judge by, and the most at 31 baud. */
 const MIN_SYMBOLS = 28;
-const MAX_SYMBOLS = 72;
+const TRIAL_SYMBOLS = 75 + SAMPLER_DELAY;
 /** Frequencies that the search for the carrier's line tries. */
 const LINE_STEPS = 256;
 /** The line's power over its mean in noise, below which nothing is decoded on trial. */
 const MIN_LINE = 5;
-/** Keying makes the power ripple by a third of its mean or more, where a steady tone has no ripple. */
-const MIN_RIPPLE = 0.1;
-/** How far from the hump the carrier may lie, in symbol rates. */
+/** Keying makes the amplitude ripple by a tenth of its mean or more, where a steady tone has no ripple. */
+const MIN_RIPPLE = 0.04;
+/** A signal shows this many reversals at least, with no more than this mean stray power at them. */
+const MIN_REVERSALS = 10;
+const MAX_MEAN_STRAY = 0.12;
+/** Two tones of other stations can pass for noisy PSK for a moment. So a signal is either this clean, or lasts this long. */
+const CLEAN_STRAY = 0.025;
+const LASTING_SYMBOLS = 44;
+/** A stretch has no more say for being louder than this many times the median power. */
+const LOUD = 4;
+/** How far from the peak the carrier may lie, in symbol rates. */
 const REACH = 0.55;
 /** The evidence that proves a signal. Noise seldom reaches a third of it. */
 const PROOF = 20;
 /** The share of the power that a trial starts by taking for noise. */
 const GUESSED_NOISE = 0.25;
-/** Fewer reversals than this are a steady carrier. */
-const MIN_ZEROS = 10;
+/** Each character ends in two reversals. A carrier has none, and a slower mode never has two in a row. */
+const MIN_GAPS = 5;
 /** This many reversals in a row are a preamble. */
 const PREAMBLE_MASK = 0xffff;
 
 export interface Acquired extends DetectedSignal {
   /** Whether the signal was idling, as at the start of a transmission. */
   hasPreamble: boolean;
+  bitHistory: BitHistory;
+  /** Whether it is beyond doubt, even where distortion is to be expected. */
+  isClean: boolean;
 }
 
 interface Line {
@@ -43,91 +58,146 @@ interface Trial {
   isProven: boolean;
 }
 
+const lineFft = new FFT(LINE_STEPS);
+const [lineInput, lineSpectrum] = [new Float64Array(2 * LINE_STEPS), new Float64Array(2 * LINE_STEPS)];
+
+/** Faster modes are judged by more symbols, since the signals that imitate them hold a tone for as many. */
+export function trialScale(baud: number): number {
+  return Math.max(1, Math.min(2.5, (baud / STANDARD_BAUD) ** 0.66));
+}
+
+export function trialSamples({ baud, symbolSamples }: ReceiverInput): number {
+  return trialScale(baud) * TRIAL_SYMBOLS * symbolSamples;
+}
+
+function median(values: Float64Array): number {
+  return values.toSorted()[values.length >> 1];
+}
+
+/** The phase of the amplitude's ripple at the symbol rate (Oerder and Meyr). */
 function findTiming(filter: MatchedFilter, symbolSamples: number, from: number, count: number): Lock {
+  const powers = new Float64Array(4 * count).map((_, at) => filter.measure(from + (at * symbolSamples) / 4));
+  const means = new Float64Array(count).map(
+    (_, at) => (powers[4 * at] + powers[4 * at + 1] + powers[4 * at + 2] + powers[4 * at + 3]) / 4,
+  );
+  // A signal that has only just begun fills less than half of the window.
+  const loud = LOUD * Math.max(median(means), median(means.subarray(-MIN_SYMBOLS))) + TINY;
   const quarters = [0, 0, 0, 0];
-  for (let at = 0; at < 4 * count; at++) quarters[at & 3] += filter.measure(from + (at * symbolSamples) / 4);
+  let power = 0;
+  powers.forEach((measured, at) => {
+    const limited = measured * Math.min(1, loud / (means[at >> 2] + TINY));
+    quarters[at & 3] += Math.sqrt(limited);
+    power += limited / powers.length;
+  });
   const [along, across] = [quarters[0] - quarters[2], quarters[1] - quarters[3]];
   const position = from + symbolSamples * ((Math.atan2(across, along) / TURN + 1) % 1);
   return {
     carrier: filter.carrier,
     position,
-    power: (quarters[0] + quarters[1] + quarters[2] + quarters[3]) / (4 * count),
+    power,
     ripple: Math.hypot(along, across) / count,
   };
 }
 
 /**
  * Multiplying each symbol's phase by the number of phases strips the data, and leaves a line at that multiple of the
- * tuning error.
+ * tuning error (Viterbi and Viterbi).
  */
-function findLine(filter: MatchedFilter, symbolSamples: number, phases: number, first: number, count: number): Line {
-  const re = new Float64Array(count);
-  const im = new Float64Array(count);
-  let energy = 0;
+function findLines(filter: MatchedFilter, symbolSamples: number, lock: Lock, count: number): Line[] {
+  const amplitudes = new Float64Array(count);
+  const angles = new Float64Array(count);
   for (let at = 0; at < count; at++) {
-    const position = Math.round(first + at * symbolSamples);
-    const power = filter.measure(position);
-    const phase = Math.atan2(filter.im, filter.re) - TURN * filter.carrier * (position - first);
-    re[at] = Math.sqrt(power) * Math.cos(phases * phase);
-    im[at] = Math.sqrt(power) * Math.sin(phases * phase);
-    energy += power;
+    const position = Math.round(lock.position + at * symbolSamples);
+    amplitudes[at] = Math.sqrt(Math.min(filter.measure(position), LOUD * lock.power));
+    angles[at] = Math.atan2(filter.im, filter.re) - TURN * filter.carrier * (position - lock.position);
   }
-  const line = { phases, turns: 0, prominence: 0 };
-  for (let step = 0; step < LINE_STEPS; step++) {
-    const cos = Math.cos((TURN * step) / LINE_STEPS);
-    const sin = Math.sin((TURN * step) / LINE_STEPS);
-    let sumRe = 0;
-    let sumIm = 0;
-    for (let at = 0; at < count; at++) {
-      const turnedRe = sumRe * cos - sumIm * sin;
-      sumIm = sumRe * sin + sumIm * cos + im[at];
-      sumRe = turnedRe + re[at];
+  const energy = amplitudes.reduce((sum, amplitude) => sum + amplitude * amplitude, TINY);
+  return [2, 4].map((phases) => {
+    lineInput.fill(0);
+    amplitudes.forEach((amplitude, at) => {
+      lineInput[2 * at] = amplitude * Math.cos(phases * angles[at]);
+      lineInput[2 * at + 1] = amplitude * Math.sin(phases * angles[at]);
+    });
+    lineFft.transform(lineSpectrum, lineInput);
+    const line = { phases, turns: 0, prominence: 0 };
+    for (let step = 0; step < LINE_STEPS; step++) {
+      const prominence = (lineSpectrum[2 * step] ** 2 + lineSpectrum[2 * step + 1] ** 2) / energy;
+      if (prominence > line.prominence) Object.assign(line, { turns: step / LINE_STEPS, prominence });
     }
-    const prominence = (sumRe * sumRe + sumIm * sumIm) / energy;
-    if (prominence > line.prominence) Object.assign(line, { turns: step / LINE_STEPS, prominence });
+    return line;
+  });
+}
+
+/** Whether any run of reversals has the shape of PSK. It spares most other signals the cost of a trial. */
+function showsReversals({ history, symbolSamples }: ReceiverInput, lock: Lock, from: number): boolean {
+  const sampler = new SymbolSampler(history, symbolSamples, lock, from);
+  const strays: number[] = [];
+  while (sampler.next(2, lock.power)) {
+    if (sampler.stray === undefined) continue;
+    strays.push(sampler.stray);
+    if (meanStray(strays.slice(-MIN_REVERSALS)) < MAX_MEAN_STRAY) return true;
   }
-  return line;
+  return false;
+}
+
+function meanStray(strays: number[]): number {
+  return strays.length < MIN_REVERSALS ? Infinity : strays.reduce((sum, stray) => sum + stray) / strays.length;
 }
 
 function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: number): Trial {
   const receiver = new Receiver(source, guess, from);
-  const { detector } = receiver;
-  let [fit, evidence, mostEvidence, zeros, hasPreamble] = [0, 0, 0, 0, false];
+  const { sampler, bitHistory } = receiver;
+  const strays: number[] = [];
+  let [fit, evidence, mostEvidence, gaps, heard, hasPreamble] = [0, 0, 0, 0, 0, false];
   for (let count = 1; receiver.next(); count++) {
+    const { bits } = receiver.detector;
     fit += receiver.fit;
     evidence = Math.max(0, evidence + receiver.evidence);
     mostEvidence = Math.max(mostEvidence, evidence);
-    if (receiver.belief <= 0) continue;
-    if ((detector.bits & 0b10) === 0) zeros++;
-    if (count > 16 && (detector.bits & PREAMBLE_MASK) === 0) hasPreamble = true;
+    if (receiver.logOdds <= 0) continue;
+    heard++;
+    if (sampler.stray !== undefined) strays.push(sampler.stray);
+    if ((bits & 0b110) === 0) gaps++;
+    if (count > 16 && (bits & PREAMBLE_MASK) === 0) hasPreamble = true;
   }
-  const signal = { ...guess, noise: Math.min(guess.noise * 2, receiver.noise), hasPreamble };
-  return { signal, fit, isProven: mostEvidence >= PROOF && zeros >= MIN_ZEROS };
+  const noise = Math.min(guess.noise * 2, receiver.noise / sampler.gain ** 2);
+  const stray = meanStray(strays);
+  const isLasting = heard >= trialScale(source.baud) * LASTING_SYMBOLS;
+  return {
+    signal: { ...guess, noise, hasPreamble, bitHistory, isClean: isLasting && stray < CLEAN_STRAY },
+    fit,
+    isProven: mostEvidence >= PROOF && gaps >= MIN_GAPS && stray < (isLasting ? MAX_MEAN_STRAY : CLEAN_STRAY),
+  };
 }
 
 /**
- * Looks for a signal near a frequency in the newest audio, back to the position `notBefore` at most.
+ * Looks for a signal near a frequency, in the audio from a position on.
  * The line leaves the carrier open by a half or a quarter of the symbol rate, so each choice is decoded on trial.
  */
-export function acquire(source: ReceiverInput, nearHz: number, notBefore: number): Acquired | undefined {
-  const { history, symbolSamples, sampleRateHz, keying } = source;
-  const from = Math.max(notBefore, history.end - (MAX_SYMBOLS + 3) * symbolSamples);
-  const count = Math.floor((history.end - from) / symbolSamples) - 3;
+export function acquire(
+  source: ReceiverInput,
+  nearHz: number,
+  from: number,
+  maskAt: (frequencyHz: number) => RejectionMask | undefined = () => undefined,
+): Acquired | undefined {
+  const { history, symbolSamples, sampleRateHz } = source;
+  const filter = new MatchedFilter(history, symbolSamples).tune(nearHz / sampleRateHz, maskAt(nearHz));
+  const count = Math.min(LINE_STEPS, Math.floor((history.end - filter.reach - from) / symbolSamples) - 2);
   if (count < MIN_SYMBOLS) return undefined;
-  const filter = new MatchedFilter(history, symbolSamples).tune(nearHz / sampleRateHz);
   const lock = findTiming(filter, symbolSamples, from, count);
+  if (lock.ripple <= MIN_RIPPLE * Math.sqrt(lock.power)) return undefined;
   // QPSK's preamble has two phases, and that line is far clearer in a weak signal.
-  const lines = (keying.phases === 2 ? [2] : [2, 4]).map((phases) =>
-    findLine(filter, symbolSamples, phases, lock.position, count),
-  );
-  const { phases, turns, prominence } = lines.reduce((a, b) => (b.prominence > a.prominence ? b : a));
-  if (prominence < MIN_LINE || lock.ripple < MIN_RIPPLE * lock.power) return undefined;
+  const [twofold, fourfold] = findLines(filter, symbolSamples, lock, count);
+  const { phases, turns, prominence } = fourfold.prominence > twofold.prominence ? fourfold : twofold;
+  if (prominence < MIN_LINE) return undefined;
 
   let best: Trial | undefined;
   for (let alias = -phases; alias < phases; alias++) {
     const offset = (turns + alias) / phases;
     if (Math.abs(offset) > REACH) continue;
-    const guess = { ...lock, carrier: lock.carrier + offset / symbolSamples, noise: GUESSED_NOISE * lock.power };
+    const carrier = lock.carrier + offset / symbolSamples;
+    const guess = { ...lock, carrier, mask: maskAt(carrier * sampleRateHz), noise: GUESSED_NOISE * lock.power };
+    if (!showsReversals(source, guess, from)) continue;
     const trial = decodeOnTrial(source, guess, from);
     if (!best || trial.fit > best.fit) best = trial;
   }

@@ -1,3 +1,8 @@
+/** The share of a raised-cosine pulse from −1 to 1 that lies below `x`. */
+function pulseArea(x: number): number {
+  return x <= -1 ? 0 : x >= 1 ? 1 : (1 + x + Math.sin(Math.PI * x) / Math.PI) / 2;
+}
+
 /** The newest stretch of an endless stream, addressed by position in the stream. Before its start lies silence. */
 export class AudioHistory {
   /** The samples taken so far. */
@@ -5,6 +10,8 @@ export class AudioHistory {
   readonly samples: Float32Array;
   /** The position of `samples[0]`. */
   origin: number;
+  /** The stretches that the noise blanker turned down, the oldest first. */
+  private blanked: { from: number; to: number; gain: number }[] = [];
 
   /** @param length how far back a reader may look, and the most that one call may append. */
   constructor(private readonly length: number) {
@@ -16,11 +23,24 @@ export class AudioHistory {
     return this.samples.subarray(position - this.origin, this.end - this.origin);
   }
 
-  append(more: Float32Array): void {
+  /** The mean gain of the noise blanker under a raised-cosine pulse that reaches `halfWidth` to each side. */
+  gainAround(position: number, halfWidth: number): number {
+    let lost = 0;
+    for (let at = this.blanked.length - 1; at >= 0 && this.blanked[at].to > position - halfWidth; at--) {
+      const { from, to, gain } = this.blanked[at];
+      lost += (1 - gain) * (pulseArea((to - position) / halfWidth) - pulseArea((from - position) / halfWidth));
+    }
+    return 1 - lost;
+  }
+
+  /** @param gain what the noise blanker has multiplied the samples by. */
+  append(more: Float32Array, gain = 1): void {
+    if (gain < 1) this.blanked.push({ from: this.end, to: this.end + more.length, gain });
     const filled = this.end - this.origin;
     if (filled + more.length > this.samples.length) {
       this.samples.copyWithin(0, filled - this.length, filled);
       this.origin = this.end - this.length;
+      this.blanked = this.blanked.filter(({ to }) => to > this.origin);
     }
     this.samples.set(more, this.end - this.origin);
     this.end += more.length;

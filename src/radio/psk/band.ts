@@ -1,7 +1,8 @@
-// Watches the spectrum for humps of the width and symmetry of a PSK signal.
+// Watches the spectrum for peaks of the width and symmetry of a PSK signal.
 import { nextPowerOfTwo } from "../../signal/fft";
 import { SpectrumFrames } from "../../signal/spectrum/frames";
 import type { AudioHistory } from "./audio-history";
+import { MASK_REACH, MASK_STEPS, pulseSpectrum, type RejectionMask } from "./matched-filter";
 import type { ReceiverInput } from "./receiver";
 
 const FRAME_SYMBOLS = 8;
@@ -9,7 +10,7 @@ const HOP_SYMBOLS = 4;
 const AVERAGED_FRAMES = 12;
 
 // Widths are in symbol rates.
-/** A hump's half width takes in the two tones of an idling signal. */
+/** A peak's half width takes in the two tones of an idling signal. */
 const HALF_WIDTH = 0.65;
 /** Stations closer than this cannot be told apart. */
 export const MIN_SPACING = 1.1;
@@ -19,22 +20,30 @@ const FLOOR_QUANTILE = 0.2;
 const FLOOR_SHARE = 0.78;
 const MIN_OVER_FLOOR = 1.5;
 
-/** What is this much weaker than the strongest signal is taken for its distortion. */
-const DYNAMIC_RANGE = 10 ** 4.5;
-/** The same at three times a signal's frequency, where distortion makes a readable copy of it. */
-const HARMONIC_RANGE = 10 ** 3.5;
+/** What is 85 dB weaker than the strongest signal is taken for the rounding of its samples. */
+const DYNAMIC_RANGE = 10 ** 8.5;
+/** Within this distance, a weaker peak is a part of the stronger one. */
+const SAME_PEAK = 0.6;
 const LEAKAGE_REACH = 4;
 
-/** The share of a clean signal's level that may show at a distance from it. */
+/** Power beside a station is interference once it exceeds this many times what the station's other side has. */
+const ASYMMETRY = 3;
+/** Interference of this share of the station's level halves the filter's weight at its frequency. */
+const HALVING_SHARE = 0.5;
+/** The plain filter will do while what it lets through is less than this share of the station's power. */
+const HARMLESS_SHARE = 0.02;
+const INTERFERENCE_REACH = 5;
+
+/** The share of a signal's level below which nothing can be read at a distance from it. */
 function leakage(distance: number): number {
-  return distance < MIN_SPACING ? 1 : 0.03 / distance ** 6;
+  return distance < SAME_PEAK ? 1 : 1e-3 / distance ** 6;
 }
 
-export interface Hump {
+export interface Peak {
   frequencyHz: number;
   level: number;
-  /** Whether it lies on the skirt of a far stronger signal, where keying clicks and overdrive look like stations. */
-  isOnSkirt: boolean;
+  /** Whether it lies where distortion looks like a station, as on the skirt of a far stronger signal. */
+  isSuspect: boolean;
 }
 
 export class BandScope {
@@ -48,7 +57,7 @@ export class BandScope {
   private frameCount = 0;
   private readUntil = 0;
 
-  constructor({ history, sampleRateHz, symbolSamples, keying }: ReceiverInput) {
+  constructor({ history, sampleRateHz, symbolSamples, baud }: ReceiverInput) {
     this.history = history;
     const size = nextPowerOfTwo(Math.floor(FRAME_SYMBOLS * symbolSamples));
     this.frames = new SpectrumFrames({ size, hop: Math.round(HOP_SYMBOLS * symbolSamples) });
@@ -56,11 +65,11 @@ export class BandScope {
     this.levels = new Float64Array(this.power.length);
     this.recent = Array.from({ length: AVERAGED_FRAMES }, () => new Float32Array(this.power.length));
     this.binHz = sampleRateHz / size;
-    this.baudBins = keying.baud / this.binHz;
+    this.baudBins = baud / this.binHz;
   }
 
-  /** Brings the average up to date, and gives its humps within a range, the strongest first. */
-  scan(lowestHz: number, highestHz: number): Hump[] {
+  /** Brings the average up to date, and gives its peaks within a range, the strongest first. */
+  scan(lowestHz: number, highestHz: number): Peak[] {
     const { levels, binHz } = this;
     const margin = (FLOOR_HALF_WIDTH + 1) * this.baudBins;
     const first = Math.max(0, Math.floor(lowestHz / binHz - margin));
@@ -76,16 +85,44 @@ export class BandScope {
     return peaks
       .filter((bin, index) => {
         if (bin * binHz < lowestHz || bin * binHz > highestHz || levels[bin] < faintest) return false;
-        if (this.isHidden(peaks, index) || levels[Math.round(bin / 3)] > HARMONIC_RANGE * levels[bin]) return false;
-        return levels[bin] > MIN_OVER_FLOOR * this.floor(bin);
+        return !this.isHidden(peaks, index) && levels[bin] > MIN_OVER_FLOOR * this.floor(bin);
       })
       .sort((a, b) => levels[b] - levels[a])
-      .map((bin) => ({ frequencyHz: bin * binHz, level: levels[bin], isOnSkirt: this.isOnSkirt(bin, peaks) }));
+      .map((bin) => ({ frequencyHz: bin * binHz, level: levels[bin], isSuspect: this.isOnSkirt(bin, peaks) }));
   }
 
   /** The noise power in each Hz around a frequency, as of the last scan. */
   noiseDensity(frequencyHz: number): number {
     return this.floor(Math.round(frequencyHz / this.binHz)) / (2 * this.frames.noiseBins * this.binHz);
+  }
+
+  /** The mean power of a signal's bins, as of the last scan. */
+  level(frequencyHz: number): number {
+    return this.levels[Math.round(frequencyHz / this.binHz)] ?? 0;
+  }
+
+  /** Wiener weights that turn down a station's strong neighbours, or undefined where none gets through its filter. */
+  rejectionMask(frequencyHz: number): RejectionMask | undefined {
+    const level = this.level(frequencyHz);
+    const interference = (step: number): number => {
+      const distance = step / MASK_STEPS;
+      const own = Math.min(this.powerAt(frequencyHz, -distance), Math.abs(distance) < 0.8 ? 3 * level : level / 2);
+      return Math.max(0, this.powerAt(frequencyHz, distance) - ASYMMETRY * own);
+    };
+    let passed = 0;
+    for (let step = -INTERFERENCE_REACH * MASK_STEPS; step <= INTERFERENCE_REACH * MASK_STEPS; step++) {
+      // At the centre and as far as the first null the pulse's spectrum is exact. Beyond, a carrier may lie between steps.
+      const response = Math.abs(step) < MASK_STEPS ? pulseSpectrum(step / MASK_STEPS) : 0.04 / (step / MASK_STEPS) ** 3;
+      passed += (interference(step) * response ** 2) / MASK_STEPS;
+    }
+    if (level === 0 || passed <= HARMLESS_SHARE * level) return undefined;
+    const weightAt = (_: number, at: number): number =>
+      1 / (1 + interference(at - MASK_REACH) / (HALVING_SHARE * level));
+    return new Float64Array(2 * MASK_REACH + 1).map(weightAt);
+  }
+
+  private powerAt(frequencyHz: number, distance: number): number {
+    return this.power[Math.round(frequencyHz / this.binHz + distance * this.baudBins)] ?? 0;
   }
 
   /** Analyses the audio since the last scan, or as much of it as the average holds. */
@@ -148,7 +185,7 @@ export class BandScope {
       const valley = this.around(bin, 0.75 * side, 1.5 * side);
       const isFilled = valley.reduce((sum, power) => sum + power, 0) > 0.7 * levels[bin] * valley.length;
       const isItsSource = (other: number): boolean =>
-        (other - bin) * side > 0 && levels[other] > 10 * levels[bin] && !(levels[2 * other - bin] < 0.1 * levels[bin]);
+        (other - bin) * side > 0 && levels[other] > 10 * levels[bin] && !(levels[2 * other - bin] < 0.3 * levels[bin]);
       return isFilled && peaks.some(isItsSource);
     });
   }

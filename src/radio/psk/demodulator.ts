@@ -2,16 +2,15 @@
 import { badInput, badSetting } from "../../base/errors";
 import { RateConverter } from "../../signal/resample/rate-converter";
 import { AudioHistory } from "./audio-history";
+import { ClipMeter } from "./clipping";
+import { baudsOf, keyingsAt, type ReceiveModeOptions } from "./mode-search";
+import { checkCarrier } from "./modes";
 import { NoiseBlanker } from "./noise-blanker";
-import { acquire, type Acquired } from "./acquire";
-import { BandScope, type Hump, MIN_SPACING } from "./band";
-import { checkCarrier, keyingOf, type ModeOptions } from "./modes";
 import { OpenChannel } from "./open-channel";
-import type { ReceiverInput } from "./receiver";
-import { Station } from "./station";
-import { type TranscriptListener, Transcript } from "./transcript";
+import { historySymbols, Skimmer } from "./skimmer";
+import type { TranscriptListener } from "./transcript";
 
-export interface PskDemodulatorOptions extends ModeOptions {
+export interface PskDemodulatorOptions extends ReceiveModeOptions {
   /** The carrier to listen near. Without it, every station in the passband is decoded. */
   frequencyHz?: number;
   /** False also prints what is probably noise. */
@@ -24,21 +23,12 @@ const FLAT_SHARE = 0.45;
 const MIN_INPUT_RATE_HZ = 1000;
 const MIN_SYMBOL_SAMPLES = 16;
 const MAX_SYMBOL_SAMPLES = 16_000;
-/** A station is decoded from this far before the moment it is found, so that no character is lost meanwhile. */
-const LOOK_BACK_SYMBOLS = 160;
-const SCAN_SYMBOLS = 8;
-/** While the station on a set frequency is heard, the spectrum is needed only for the noise beside it. */
-const SETTLED_SCAN_SYMBOLS = 256;
-/** A hump that held no station is looked into again after this long, or once it has grown by this factor. */
-const RETRY_SYMBOLS = 20;
-const GROWTH = 1.15;
-const MAX_STATIONS = 64;
-/** How far from the set frequency a station is looked for: this many symbol rates, or Hz where that is more. */
-const CAPTURE = { bauds: 0.75, hz: 20 };
+/** Silence of this many symbols at the end of a stream pushes the last ones through the filters and the search. */
+const FLUSH_SYMBOLS = 24;
 
 /** The rate to work at: that of a voice channel, or the multiple of it that the signal needs. */
 export function workingRateHz(options: PskDemodulatorOptions): number {
-  const { baud } = keyingOf(options);
+  const baud = Math.max(...baudsOf(options));
   const neededHz = Math.max(((options.frequencyHz ?? 0) + baud) / FLAT_SHARE, MIN_SYMBOL_SAMPLES * baud);
   return VOICE_RATE_HZ * Math.ceil(neededHz / VOICE_RATE_HZ);
 }
@@ -52,26 +42,16 @@ function checkRates(inputRateHz: number, symbolSamples: number): void {
   }
 }
 
-interface Trace {
-  frequencyHz: number;
-  position: number;
-}
-
 /** Decodes a stream. All its work is timed by the count of samples, so how the stream is cut makes no difference. */
 export class PskDemodulator {
-  private readonly source: ReceiverInput;
+  private readonly history: AudioHistory;
   private readonly converter: RateConverter | undefined;
+  private readonly clipping: ClipMeter;
   private readonly blanker: NoiseBlanker;
-  private readonly scope: BandScope;
+  /** One for each baud rate, the slowest first. */
+  private readonly skimmers: Skimmer[] = [];
   private readonly tickSamples: number;
-  private stations: Station[] = [];
-  /** Where stations were last heard, so that their audio is not decoded twice. */
-  private ended: Trace[] = [];
-  /** Humps that were looked into in vain. They go to the back of the queue. */
-  private refused: (Trace & Hump)[] = [];
-  private queue: Hump[] = [];
   private openChannel: OpenChannel | undefined;
-  private hasFoundStation = false;
   private frequencyHz: number | undefined;
   private readonly squelch: boolean;
 
@@ -80,153 +60,81 @@ export class PskDemodulator {
     options: PskDemodulatorOptions,
     private readonly listener: TranscriptListener,
   ) {
-    const keying = keyingOf(options);
-    if (options.frequencyHz !== undefined) checkCarrier(options.frequencyHz, keying.baud, inputRateHz);
+    const bauds = baudsOf(options);
+    if (options.frequencyHz !== undefined) checkCarrier(options.frequencyHz, bauds[0], inputRateHz);
     const sampleRateHz = workingRateHz(options);
-    const symbolSamples = sampleRateHz / keying.baud;
-    checkRates(inputRateHz, symbolSamples);
-    const history = new AudioHistory(Math.ceil((LOOK_BACK_SYMBOLS + 4) * symbolSamples));
-    this.source = { history, keying, sampleRateHz, symbolSamples };
-    this.squelch = options.squelch ?? true;
-    this.tickSamples = Math.round(symbolSamples);
-    this.blanker = new NoiseBlanker(sampleRateHz, (samples) => this.take(samples));
-    this.scope = new BandScope(this.source);
+    checkRates(inputRateHz, sampleRateHz / bauds[0]);
+    const history = (this.history = new AudioHistory(Math.ceil((historySymbols(bauds[0]) * sampleRateHz) / bauds[0])));
+    const squelch = (this.squelch = options.squelch ?? true);
+    const clipping = (this.clipping = new ClipMeter(inputRateHz));
+    const band = {
+      topHz: Math.min(inputRateHz, sampleRateHz) / 2,
+      clipping,
+      skimmers: this.skimmers,
+      squelch,
+      listener,
+    };
+    for (const baud of bauds) {
+      const keyings = keyingsAt(baud, options).filter(({ isWanted }) => isWanted || squelch);
+      this.skimmers.push(
+        new Skimmer({ history, baud, keyings, sampleRateHz, symbolSamples: sampleRateHz / baud }, band),
+      );
+    }
+    this.tickSamples = Math.min(...this.skimmers.map(({ tickSamples }) => tickSamples));
+    this.blanker = new NoiseBlanker(sampleRateHz, (samples, gain) => this.take(samples, gain));
     this.converter = inputRateHz === sampleRateHz ? undefined : new RateConverter(inputRateHz, sampleRateHz);
-    this.frequencyHz = options.frequencyHz;
+    this.tune(options.frequencyHz);
   }
 
   /** The frequencies of the stations that are being followed. */
   get frequenciesHz(): number[] {
-    return this.stations.map((station) => station.frequencyHz);
+    return this.skimmers.flatMap(({ stations }) => stations.map((station) => station.frequencyHz));
   }
 
   /** Listens near another frequency, or to the whole band. Transmissions outside the new range end. */
   tune(frequencyHz: number | undefined): void {
-    if (frequencyHz !== undefined) checkCarrier(frequencyHz, this.source.keying.baud, this.inputRateHz);
+    if (frequencyHz !== undefined) checkCarrier(frequencyHz, this.skimmers[0].source.baud, this.inputRateHz);
     this.frequencyHz = frequencyHz;
-    this.queue = [];
     this.openChannel = undefined;
-    const [lowestHz, highestHz] = this.range();
-    for (const station of this.stations) {
-      if (station.frequencyHz < lowestHz || station.frequencyHz > highestHz) station.stop();
-    }
-    this.retire();
+    for (const skimmer of this.skimmers) skimmer.tune(frequencyHz);
   }
 
   process(samples: Float32Array): void {
-    this.blanker.process(this.converter?.process(samples) ?? samples);
+    for (let at = 0; at < samples.length;) {
+      const piece = samples.subarray(at, at + this.clipping.room);
+      this.blanker.process(this.converter?.process(piece) ?? piece);
+      this.clipping.process(piece);
+      at += piece.length;
+    }
   }
 
   /** Ends the stream, and hands over the transmissions that are still open. */
   finish(): void {
     if (this.converter) this.blanker.process(this.converter.flush());
     this.blanker.flush();
-    // Silence pushes the last symbols through the filters, and gives the last stations their turn to be found.
-    this.take(new Float32Array(2 * SCAN_SYMBOLS * this.tickSamples));
-    for (const station of this.stations) station.stop();
-    this.retire();
-    if (!this.hasFoundStation) this.openChannel?.transcript.handOver();
+    this.take(new Float32Array(FLUSH_SYMBOLS * this.skimmers[0].tickSamples));
+    for (const skimmer of this.skimmers) skimmer.stop();
+    if (!this.skimmers.some((skimmer) => skimmer.hasFoundStation)) this.openChannel?.transcript.handOver();
   }
 
-  private take(samples: Float32Array): void {
-    const { history } = this.source;
+  private take(samples: Float32Array, gain = 1): void {
+    const { history } = this;
     for (let at = 0; at < samples.length;) {
       const piece = samples.subarray(at, at + this.tickSamples - (history.end % this.tickSamples));
-      history.append(piece);
+      history.append(piece, gain);
       at += piece.length;
       if (history.end % this.tickSamples === 0) this.tick();
     }
   }
 
-  /** Once a symbol. Only one hump is looked into each time, which bounds the work on a band full of other signals. */
   private tick(): void {
-    for (const station of this.stations) station.advance();
-    this.retire();
-    const isSettled = this.frequencyHz !== undefined && this.stations.some((station) => station.isLocked);
-    const scanSymbols = isSettled ? SETTLED_SCAN_SYMBOLS : SCAN_SYMBOLS;
-    if (this.source.history.end % (scanSymbols * this.tickSamples) === 0) this.scan();
-    const hump = this.queue.shift();
-    if (hump) this.lookInto(hump);
-    if (this.squelch || this.frequencyHz === undefined || this.stations.length > 0) this.openChannel = undefined;
-    else (this.openChannel ??= new OpenChannel(this.source, this.frequencyHz, this.listener)).advance(this.scope);
-  }
-
-  private range(): [number, number] {
-    const { keying, sampleRateHz } = this.source;
-    const topHz = Math.min(this.inputRateHz, sampleRateHz) / 2;
-    if (this.frequencyHz === undefined) return [keying.baud, topHz - keying.baud];
-    const captureHz = Math.max(CAPTURE.hz, CAPTURE.bauds * keying.baud);
-    return [this.frequencyHz - captureHz, this.frequencyHz + captureHz];
-  }
-
-  private near<T extends { frequencyHz: number }>(items: T[], frequencyHz: number): T[] {
-    return items.filter((item) => Math.abs(item.frequencyHz - frequencyHz) < MIN_SPACING * this.source.keying.baud);
-  }
-
-  private isTaken(frequencyHz: number): boolean {
-    return this.near(this.stations, frequencyHz).some((station) => station.isLocked);
-  }
-
-  private get oldestPosition(): number {
-    return this.source.history.end - LOOK_BACK_SYMBOLS * this.source.symbolSamples;
-  }
-
-  /** The position from which the audio near a frequency has not been decoded yet. */
-  private freshFrom(frequencyHz: number): number {
-    return Math.max(
-      this.oldestPosition,
-      -4 * this.source.symbolSamples,
-      ...this.near(this.ended, frequencyHz).map(({ position }) => position),
-      ...this.near(this.stations, frequencyHz).map(({ claimedUntil }) => claimedUntil),
-    );
-  }
-
-  private scan(): void {
-    this.ended = this.ended.filter(({ position }) => position > this.oldestPosition);
-    const { end } = this.source.history;
-    this.refused = this.refused.filter(({ position }) => position > this.oldestPosition);
-    // A station may have drifted out of the range.
-    const edgesHz = [...this.range(), ...this.frequenciesHz];
-    const due = this.scope.scan(Math.min(...edgesHz), Math.max(...edgesHz)).flatMap((hump) => {
-      if (this.isTaken(hump.frequencyHz) || (hump.isOnSkirt && this.frequencyHz === undefined)) return [];
-      const last = this.near(this.refused, hump.frequencyHz).at(-1);
-      if (!last || hump.level > GROWTH * last.level) return [{ hump, triedAt: 0 }];
-      return end - last.position > RETRY_SYMBOLS * this.source.symbolSamples ? [{ hump, triedAt: last.position }] : [];
-    });
-    this.queue = due.sort((a, b) => a.triedAt - b.triedAt).map(({ hump }) => hump);
-    for (const station of this.stations) station.noiseDensity = this.scope.noiseDensity(station.frequencyHz);
-  }
-
-  private lookInto(hump: Hump): void {
-    if (this.stations.length >= MAX_STATIONS) return;
-    const signal = acquire(this.source, hump.frequencyHz, this.freshFrom(hump.frequencyHz));
-    if (signal) this.follow(signal);
-    else this.refused.push({ ...hump, position: this.source.history.end });
-  }
-
-  private follow(signal: Acquired): void {
-    const frequencyHz = signal.carrier * this.source.sampleRateHz;
-    if (this.isTaken(frequencyHz)) return;
-    const lost = this.near(this.stations, frequencyHz);
-    if (lost.some((station) => station.recognises(signal))) return;
-    const from = Math.max(this.freshFrom(frequencyHz), ...lost.map(({ resumeAt }) => resumeAt));
-    this.stations = this.stations.filter((station) => !lost.includes(station));
-    // Without a new preamble it is the same transmission, back from a fade that its receiver did not survive.
-    const resumed = signal.hasPreamble ? undefined : lost.shift();
-    for (const station of lost) station.transcript.handOver();
-    const transcript = resumed?.transcript ?? new Transcript(this.source, this.listener);
-    const station = new Station(this.source, signal, from, this.squelch, transcript);
-    station.noiseDensity = this.scope.noiseDensity(frequencyHz);
-    station.advance();
-    this.stations.push(station);
-    this.hasFoundStation = true;
-  }
-
-  private retire(): void {
-    if (!this.stations.some((station) => station.isOver)) return;
-    for (const { isOver, frequencyHz, claimedUntil } of this.stations) {
-      if (isOver) this.ended.push({ frequencyHz, position: claimedUntil });
+    const { skimmers, frequencyHz } = this;
+    for (const skimmer of skimmers) if (this.history.end % skimmer.tickSamples === 0) skimmer.tick();
+    if (this.squelch || frequencyHz === undefined || skimmers.some(({ stations }) => stations.length > 0)) {
+      this.openChannel = undefined;
+      return;
     }
-    this.stations = this.stations.filter((station) => !station.isOver);
+    const [{ source, scope }] = skimmers;
+    (this.openChannel ??= new OpenChannel(source, frequencyHz, this.listener)).advance(scope);
   }
 }

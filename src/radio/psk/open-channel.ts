@@ -13,7 +13,7 @@ export class OpenChannel {
   constructor(source: ReceiverInput, frequencyHz: number, listener: TranscriptListener) {
     const position = source.history.end;
     const guess = { carrier: frequencyHz / source.sampleRateHz, position, ripple: 0, power: 0, noise: 0 };
-    this.receiver = new Receiver(source, guess, position);
+    this.receiver = new Receiver(source, guess, position, source.keyings.slice(0, 1));
     this.transcript = new Transcript(source, listener);
   }
 
@@ -23,7 +23,7 @@ export class OpenChannel {
       const { frequencyHz, symbolPower, sampler, detector } = receiver;
       transcript.measure(sampler.position, frequencyHz, symbolPower, scope.noiseDensity(frequencyHz));
       const byte = this.reader.push((detector.bits >>> DELAY) & 1);
-      if (byte !== undefined) transcript.add(byte);
+      if (byte !== undefined) transcript.add(byte, 0);
     }
   }
 }

@@ -1,10 +1,11 @@
 // The demodulator on a whole file, and on a stream of raw PCM.
-import { bytesPerFrame, PcmDecoder, type PcmFormat } from "../../audio/formats/pcm";
+import { bytesPerFrame, type PcmFormat } from "../../audio/formats/pcm";
 import { audioInfo, monoBlocks } from "../../audio/formats/reader";
 import { inSlices } from "../../base/pace";
 import { reportProgress } from "../../base/progress";
 import { PskDemodulator, type PskDemodulatorOptions, workingRateHz } from "./demodulator";
-import { keyingOf } from "./modes";
+import { FrameAligner } from "./frame-aligner";
+import { baudsOf, type NamedKeying } from "./mode-search";
 import type { TranscriptListener, Transmission } from "./transcript";
 
 export interface PskAudioInput extends PskDemodulatorOptions {
@@ -17,16 +18,25 @@ export interface Reception {
   characters: string[];
   /** The carrier of each character. */
   frequenciesHz: number[];
+  /** The mode of each character. */
+  modes: string[];
+  /** The last station that was not printed, because another mode is set. */
+  otherMode?: { mode: string; reverse?: boolean; frequencyHz: number };
   /** In the order in which they ended, each with the number of characters that came before its end. */
   transmissions: (Transmission & { afterCharacters: number })[];
 }
 
 class Collector implements TranscriptListener {
-  private heard: Reception = { characters: [], frequenciesHz: [], transmissions: [] };
+  private heard: Reception = { characters: [], frequenciesHz: [], modes: [], transmissions: [] };
 
-  character(text: string, frequencyHz: number): void {
+  character(text: string, frequencyHz: number, mode: string): void {
     this.heard.characters.push(text);
     this.heard.frequenciesHz.push(frequencyHz);
+    this.heard.modes.push(mode);
+  }
+
+  otherMode({ mode, reverse }: NamedKeying, frequencyHz: number): void {
+    this.heard.otherMode = { mode, reverse, frequencyHz };
   }
 
   transmission(transmission: Transmission): void {
@@ -35,7 +45,7 @@ class Collector implements TranscriptListener {
 
   take(): Reception {
     const { heard } = this;
-    this.heard = { characters: [], frequenciesHz: [], transmissions: [] };
+    this.heard = { characters: [], frequenciesHz: [], modes: [], transmissions: [] };
     return heard;
   }
 }
@@ -56,7 +66,7 @@ export async function decodePsk(file: Uint8Array, options: PskAudioInput = {}): 
 
 interface Running {
   demodulator: PskDemodulator;
-  pcm: PcmDecoder;
+  pcm: FrameAligner;
   options: PskAudioInput;
 }
 
@@ -97,22 +107,26 @@ export class PskTuner {
   async process(chunk: Uint8Array, format: PcmFormat, options: PskAudioInput, signal?: AbortSignal): Promise<void> {
     let { running } = this;
     if (!running || identity(running.pcm.format, running.options) !== identity(format, options)) {
-      running = this.start(new PcmDecoder(format, options.channel), { ...options, frequencyHz: this.tunedHz });
+      running = this.start(new FrameAligner(format, options.channel), { ...options, frequencyHz: this.tunedHz });
     }
     const { demodulator, pcm } = running;
-    const sliceBytes = Math.ceil(format.sampleRateHz / keyingOf(options).baud) * bytesPerFrame(format);
+    const sliceBytes = Math.ceil(format.sampleRateHz / Math.max(...baudsOf(options))) * bytesPerFrame(format);
     await inSlices(
       chunk.length,
       sliceBytes,
-      (from, to) => demodulator.process(pcm.process(chunk.subarray(from, to))),
+      (from, to) => {
+        for (const samples of pcm.process(chunk.subarray(from, to))) demodulator.process(samples);
+      },
       signal,
     );
   }
 
   /** Ends the stream, and with it the transmissions that are still open. */
   finish(): void {
-    this.running?.demodulator.finish();
+    const { running } = this;
     this.running = undefined;
+    running?.demodulator.process(running.pcm.flush());
+    running?.demodulator.finish();
   }
 
   /** What has been decoded since the last call. */
@@ -120,7 +134,7 @@ export class PskTuner {
     return this.collector.take();
   }
 
-  private start(pcm: PcmDecoder, options: PskAudioInput): Running {
+  private start(pcm: FrameAligner, options: PskAudioInput): Running {
     // Made first: if the options are refused, the old stream goes on.
     const demodulator = new PskDemodulator(pcm.format.sampleRateHz, options, this.collector);
     this.finish();

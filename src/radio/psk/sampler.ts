@@ -1,5 +1,7 @@
-// From audio to one complex number a symbol: the matched filter, the symbol clock and the whitening filter.
+// From audio to one complex number a symbol: the symbol clock, the gain control and the whitening filter.
 import type { AudioHistory } from "./audio-history";
+import { GainControl, INTACT } from "./gain-control";
+import { MatchedFilter, type RejectionMask } from "./matched-filter";
 
 const TURN = 2 * Math.PI;
 /** A power that keeps digital silence from dividing by zero. */
@@ -7,69 +9,28 @@ export const TINY = 1e-30;
 
 /**
  * After the matched filter each symbol holds a sixth of both its neighbours, and the noise is correlated likewise.
- * That factors as (1 + ECHO z)(1 + ECHO / z). Undoing one factor leaves white noise, and each symbol with this much of
- * the one before, which the sequence detector counts as signal.
+ * That factors as (1 + POSTCURSOR z)(1 + POSTCURSOR / z). Undoing one factor leaves white noise, and each symbol with
+ * this much of the one before, which the sequence detector counts as signal.
  */
-export const ECHO = 3 - 2 * Math.SQRT2;
+export const POSTCURSOR = 3 - 2 * Math.SQRT2;
+/** The symbols between the newest that was filtered and the one that is given out. */
+export const SAMPLER_DELAY = GainControl.DELAY + 2;
 
 /** How much of the evidence for the symbol timing is forgotten at each symbol. */
 const TIMING_LEAK = 1 / 100;
 /** The timing that a signal was found with counts as this many symbols' evidence. */
 const FOUND_TIMING_SYMBOLS = 30;
-/** A symbol has no more say in the timing for being louder than this many times the power that was found. */
+/** A symbol has no more say in the timing for being louder than this many times the signal's mean power. */
 const LOUD = 2;
 /** The share of each timing correction that is put down to the sender's clock rate. */
 const CLOCK_GAIN = 1 / 250;
 const MAX_CLOCK_ERROR = 0.01;
 /** The filter is centred anew when the carrier has moved by this many turns a symbol. */
 const RECENTRE_TURNS = 0.02;
-
-/** The filter that matches a raised-cosine pulse two symbols long. A steady carrier gives its amplitude. */
-export class MatchedFilter {
-  /** The result of `measure`, with the carrier's phase at the centre left in. */
-  re = 0;
-  im = 0;
-  /** The carrier that the filter is centred on, in turns a sample. */
-  carrier = NaN;
-  private readonly cosine: Float64Array;
-  private readonly sine: Float64Array;
-
-  constructor(
-    private readonly history: AudioHistory,
-    private readonly symbolSamples: number,
-  ) {
-    this.cosine = new Float64Array(Math.ceil(symbolSamples));
-    this.sine = new Float64Array(this.cosine.length);
-  }
-
-  tune(carrier: number): this {
-    this.carrier = carrier;
-    for (let n = 0; n < this.cosine.length; n++) {
-      const weight = (1 + Math.cos((Math.PI * n) / this.symbolSamples)) / this.symbolSamples;
-      this.cosine[n] = weight * Math.cos(TURN * carrier * n);
-      this.sine[n] = weight * Math.sin(TURN * carrier * n);
-    }
-    return this;
-  }
-
-  /** Filters around a position in the stream, and gives the power there. */
-  measure(position: number): number {
-    const { cosine, sine } = this;
-    const { samples, origin } = this.history;
-    const centre = (Math.round(position) - origin) | 0;
-    let re = samples[centre] * cosine[0];
-    let im = 0;
-    for (let n = 1; n < cosine.length; n++) {
-      const early = samples[centre - n];
-      const late = samples[centre + n];
-      re += (early + late) * cosine[n];
-      im += (early - late) * sine[n];
-    }
-    this.re = re;
-    this.im = im;
-    return re * re + im * im;
-  }
-}
+/** For a train of pulses, these weights of the two nearer and the two further symbols give the value between them. */
+const NEAR_WEIGHT = 0.58;
+const FAR_WEIGHT = -0.09;
+const MAX_STRAY = 0.5;
 
 /** Where a signal's symbols lie. */
 export interface Lock {
@@ -79,15 +40,27 @@ export interface Lock {
   position: number;
   /** The mean power of a symbol. */
   power: number;
-  /** How far the power at a symbol's centre exceeds that between symbols. */
+  /** How far the amplitude at a symbol's centre exceeds that between symbols. */
   ripple: number;
+  mask?: RejectionMask;
 }
 
 /** Takes a signal's symbols one by one, and follows their timing. */
 export class SymbolSampler {
-  /** The symbol that `next` gave. */
+  /** The symbol that `next` gave, its centre, and the gain that it was given. */
   re = 0;
   im = 0;
+  position = 0;
+  gain = 1;
+  /** The share of it that the noise blanker left. It is scaled back up, so its noise is greater by the inverse. */
+  weight = 1;
+  /**
+   * Where the phase reversed on the way to that symbol: the power half way there that no train of pulses explains, as
+   * a share of the two symbols' power. It is 0 for clean PSK, and `MAX_STRAY` for a tone.
+   */
+  stray: number | undefined;
+  /** The symbols in a row, up to the newest that was filtered, whose phase moved by less than 45°. */
+  steadyFor = 0;
   /** In turns a sample. The owner steers it. */
   carrier: number;
   /** The centre of the next symbol to be filtered. */
@@ -95,10 +68,9 @@ export class SymbolSampler {
   private period: number;
   private turns = 0;
   private timingWeight: number;
-  private readonly loudPower: number;
+  private mask: RejectionMask | undefined;
   private readonly filter: MatchedFilter;
-  /** The two filtered symbols that wait for their successors, as re, im, re, im. */
-  private readonly waiting = new Float64Array(4);
+  private readonly symbols = new GainControl();
 
   /** @param from the position to start at. */
   constructor(
@@ -110,49 +82,96 @@ export class SymbolSampler {
     this.carrier = lock.carrier;
     this.period = symbolSamples;
     this.centre = lock.position + symbolSamples * Math.ceil((from - lock.position) / symbolSamples);
-    this.loudPower = LOUD * lock.power + TINY;
-    this.timingWeight = (FOUND_TIMING_SYMBOLS * lock.ripple) / this.loudPower;
-    this.filter = new MatchedFilter(history, symbolSamples).tune(lock.carrier);
+    this.timingWeight = (FOUND_TIMING_SYMBOLS * lock.ripple) / Math.sqrt(LOUD * lock.power + TINY);
+    this.mask = lock.mask;
+    this.filter = new MatchedFilter(history, symbolSamples).tune(lock.carrier, lock.mask);
+    for (let age = 0; age < SAMPLER_DELAY; age++)
+      this.symbols.at(age).position = this.centre - (age + 1) * symbolSamples;
   }
 
-  /** The centre of the symbol that `next` gave. */
-  get position(): number {
-    return this.centre - 3 * this.period;
+  reject(mask: RejectionMask | undefined): void {
+    if (mask || this.mask) this.filter.tune(this.carrier, mask);
+    this.mask = mask;
   }
 
-  /** Takes the next symbol, or gives false where its audio has not arrived yet. */
-  next(): boolean {
-    const { filter, waiting, centre } = this;
-    if (centre + 1.5 * this.symbolSamples + 2 > this.history.end) return false;
-    if (Math.abs(this.carrier - filter.carrier) * this.symbolSamples > RECENTRE_TURNS) filter.tune(this.carrier);
-    const power = filter.measure(centre);
-    const cos = Math.cos(TURN * this.turns);
-    const sin = Math.sin(TURN * this.turns);
-    const re = filter.re * cos + filter.im * sin;
-    const im = filter.im * cos - filter.re * sin;
-    this.re = waiting[0] - ECHO * (waiting[2] - ECHO * re);
-    this.im = waiting[1] - ECHO * (waiting[3] - ECHO * im);
-    waiting[0] = waiting[2];
-    waiting[1] = waiting[3];
-    waiting[2] = re;
-    waiting[3] = im;
-    this.centre += this.period + this.timingError(power);
+  /**
+   * Takes the next symbol, or gives false where its audio has not arrived yet.
+   * @param meanPower of the symbols that it has given.
+   */
+  next(phases: number, meanPower: number): boolean {
+    const { filter, symbols, centre, symbolSamples } = this;
+    if (!(centre + symbolSamples / 4 + filter.reach + 2 <= this.history.end)) return false;
+    if (Math.abs(this.carrier - filter.carrier) * symbolSamples > RECENTRE_TURNS) filter.tune(this.carrier, this.mask);
+    const [last, symbol] = [symbols.at(0), symbols.at(-1)];
+    const middle = Math.round(centre - symbolSamples / 2);
+    const between = this.measure(middle, this.turns - this.carrier * (Math.round(centre) - middle));
+    symbol.midRe = this.re;
+    symbol.midIm = this.im;
+    const power = this.measure(centre, this.turns);
+    const { re, im } = this;
+    symbol.re = re;
+    symbol.im = im;
+    symbol.position = centre;
+    symbol.weight = this.history.gainAround(centre, symbolSamples);
+    this.steadyFor = re * last.re + im * last.im > Math.abs(im * last.re - re * last.im) ? this.steadyFor + 1 : 0;
+    symbols.push(phases, meanPower);
+    this.whiten();
+    this.checkShape();
+    this.centre += this.period + this.timingError(power, between, (LOUD * meanPower) / symbols.gain ** 2 + TINY);
     this.turns = (this.turns + this.carrier * (Math.round(this.centre) - Math.round(centre))) % 1;
     return true;
   }
 
+  /** Leaves the filter's output in `re` and `im`, less the carrier's phase in turns. */
+  private measure(position: number, turns: number): number {
+    const { filter } = this;
+    const power = filter.measure(position);
+    const cos = Math.cos(TURN * turns);
+    const sin = Math.sin(TURN * turns);
+    this.re = filter.re * cos + filter.im * sin;
+    this.im = filter.im * cos - filter.re * sin;
+    return power;
+  }
+
+  private whiten(): void {
+    const symbol = this.symbols.at(SAMPLER_DELAY);
+    const next = this.symbols.at(SAMPLER_DELAY - 1);
+    const nextButOne = this.symbols.at(SAMPLER_DELAY - 2);
+    const [near, far] = [-POSTCURSOR * next.gain, POSTCURSOR ** 2 * nextButOne.gain];
+    const own = symbol.gain / symbol.weight;
+    this.re = own * symbol.re + near * next.re + far * nextButOne.re;
+    this.im = own * symbol.im + near * next.im + far * nextButOne.im;
+    this.position = symbol.position;
+    this.gain = symbol.gain;
+    this.weight = symbol.weight;
+  }
+
+  /** PSK passes through zero half way between opposite symbols. A tone off the carrier, or another baud rate, does not. */
+  private checkShape(): void {
+    const first = this.symbols.at(SAMPLER_DELAY + 2);
+    const from = this.symbols.at(SAMPLER_DELAY + 1);
+    const to = this.symbols.at(SAMPLER_DELAY);
+    const last = this.symbols.at(SAMPLER_DELAY - 1);
+    this.stray = undefined;
+    if (Math.min(from.weight, to.weight) < INTACT) return;
+    if (-(from.re * to.re + from.im * to.im) <= Math.abs(from.re * to.im - from.im * to.re)) return;
+    const strayRe = to.midRe - NEAR_WEIGHT * (from.re + to.re) - FAR_WEIGHT * (first.re + last.re);
+    const strayIm = to.midIm - NEAR_WEIGHT * (from.im + to.im) - FAR_WEIGHT * (first.im + last.im);
+    const power = ((to.re - from.re) ** 2 + (to.im - from.im) ** 2) / 4;
+    this.stray = Math.min(MAX_STRAY, (strayRe * strayRe + strayIm * strayIm) / power);
+  }
+
   /**
-   * The power ripples at the symbol rate, and the ripple's phase is the timing (Oerder and Meyr). It is averaged as a
+   * The amplitude ripples at the symbol rate, and the ripple's phase is the timing (Oerder and Meyr). It is averaged as a
    * vector, so a faded signal hardly moves the clock, and a new one pulls it in at once.
    */
-  private timingError(power: number): number {
+  private timingError(power: number, between: number, loudPower: number): number {
     const { filter, centre, symbolSamples } = this;
-    const between = filter.measure(centre + symbolSamples / 2);
     const early = filter.measure(centre - symbolSamples / 4);
     const late = filter.measure(centre + symbolSamples / 4);
-    const weight = 1 / Math.max(this.loudPower, (power + between + early + late) / 4);
-    const along = (1 - TIMING_LEAK) * this.timingWeight + weight * (power - between);
-    const across = weight * (late - early);
+    const weight = 1 / Math.sqrt(Math.max(loudPower, (power + between + early + late) / 4));
+    const along = (1 - TIMING_LEAK) * this.timingWeight + weight * (Math.sqrt(power) - Math.sqrt(between));
+    const across = weight * (Math.sqrt(late) - Math.sqrt(early));
     this.timingWeight = Math.sqrt(along * along + across * across);
     const error = (symbolSamples * Math.atan2(across, along)) / TURN;
     const [shortest, longest] = [symbolSamples * (1 - MAX_CLOCK_ERROR), symbolSamples * (1 + MAX_CLOCK_ERROR)];

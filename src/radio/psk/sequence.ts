@@ -1,8 +1,8 @@
 // Finds the likeliest run of bits. Each candidate carries its own estimate of the channel (per-survivor processing), so
 // detection is coherent without a carrier loop that could slip, and QPSK's code is decoded in the same search.
-import { type Agility, SLOPE_DECAY, STEP_IM, STEP_RE } from "./fading";
+import { type TrackerGains, SLOPE_DECAY, STEP_IM, STEP_RE } from "./channel-tracker";
 import { type Keying, STEP_REGISTER_MASK } from "./modes";
-import { ECHO } from "./sampler";
+import { POSTCURSOR } from "./sampler";
 import { CONTEXT_BITS, varicodeCosts } from "./varicode-costs";
 
 const MAX_PATHS = 48;
@@ -22,7 +22,7 @@ const branchByEnding = new Int16Array(MERGE_MASK + 1).fill(-1);
  * The cost of an error with this many times the noise power. Past what noise explains it grows only slowly, or one crash
  * of static would leave a single, wrong path.
  */
-export function misfit(ratio: number): number {
+export function robustMetric(ratio: number): number {
   return ratio < OUTLIER ? ratio : OUTLIER + TAIL * Math.log1p((ratio - OUTLIER) / TAIL);
 }
 
@@ -43,10 +43,10 @@ export class SequenceDetector {
   bits = 0;
   /** The power of the last symbol that the best path did not predict. */
   residual = 0;
-  /** What the last symbol added to the cost of the best path. */
-  surprise = 0;
+  /** The branch metric: what the last symbol added to the cost of the best path, in nats. */
+  metric = 0;
   /** How far the best path's gain turned, in radians, times its power. */
-  spin = 0;
+  phaseError = 0;
   private paths = new Paths();
   private spare = new Paths();
   private readonly priors = varicodeCosts();
@@ -54,19 +54,32 @@ export class SequenceDetector {
   constructor(private readonly keying: Keying) {}
 
   /** @param noise the expected power of what no path can predict. */
-  observe(re: number, im: number, noise: number, agility: Agility): void {
+  observe(re: number, im: number, noise: number, gains: TrackerGains): void {
     const best = this.branch(re, im, noise);
     this.merge();
     const { paths, spare } = this;
     const limit = this.costLimit(branchCosts[best]);
-    this.surprise = branchCosts[best];
+    this.metric = branchCosts[best];
     spare.count = 0;
-    this.extend(best, re, im, agility, true);
+    this.extend(best, re, im, gains, true);
     for (let branch = 0; branch < 2 * paths.count && spare.count < MAX_PATHS; branch++) {
-      if (branch !== best && branchCosts[branch] < limit) this.extend(branch, re, im, agility, false);
+      if (branch !== best && branchCosts[branch] < limit) this.extend(branch, re, im, gains, false);
     }
     this.paths = spare;
     this.spare = paths;
+  }
+
+  /** The posterior probability that the best path's bit of this age is right. Merging keeps rivals only to age 11. */
+  certainty(age: number): number {
+    const { bits, cost, count } = this.paths;
+    let agreeing = 1;
+    let all = 1;
+    for (let path = 1; path < count; path++) {
+      const likelihood = Math.exp(-cost[path]);
+      all += likelihood;
+      if ((((bits[path] ^ this.bits) >>> age) & 1) === 0) agreeing += likelihood;
+    }
+    return agreeing / all;
   }
 
   /** The bits of a branch. Branch 2i + b is path i followed by bit b. */
@@ -83,12 +96,12 @@ export class SequenceDetector {
       const path = branch >> 1;
       const bits = this.bitsOf(branch);
       const step = steps[bits & STEP_REGISTER_MASK];
-      const shapeRe = STEP_RE[step] + ECHO;
+      const shapeRe = STEP_RE[step] + POSTCURSOR;
       const shapeIm = STEP_IM[step];
       const errorRe = re - (paths.re[path] * shapeRe - paths.im[path] * shapeIm);
       const errorIm = im - (paths.re[path] * shapeIm + paths.im[path] * shapeRe);
       branchCosts[branch] =
-        paths.cost[path] + misfit((errorRe * errorRe + errorIm * errorIm) / noise) + priors[bits & CONTEXT_MASK];
+        paths.cost[path] + robustMetric((errorRe * errorRe + errorIm * errorIm) / noise) + priors[bits & CONTEXT_MASK];
       if (branchCosts[branch] < branchCosts[best]) best = branch;
     }
     return best;
@@ -119,7 +132,7 @@ export class SequenceDetector {
   }
 
   /** Makes a branch a path, with its gain corrected by the symbol and turned by the step. */
-  private extend(branch: number, re: number, im: number, agility: Agility, isBest: boolean): void {
+  private extend(branch: number, re: number, im: number, gains: TrackerGains, isBest: boolean): void {
     const { paths, spare } = this;
     const path = branch >> 1;
     const bits = this.bitsOf(branch);
@@ -128,22 +141,20 @@ export class SequenceDetector {
     const turnIm = STEP_IM[step];
     const gainRe = paths.re[path] * turnRe - paths.im[path] * turnIm;
     const gainIm = paths.re[path] * turnIm + paths.im[path] * turnRe;
-    const errorRe = re - gainRe - ECHO * paths.re[path];
-    const errorIm = im - gainIm - ECHO * paths.im[path];
-    const slopeRe =
-      SLOPE_DECAY * (paths.slopeRe[path] * turnRe - paths.slopeIm[path] * turnIm) + agility.slope * errorRe;
-    const slopeIm =
-      SLOPE_DECAY * (paths.slopeRe[path] * turnIm + paths.slopeIm[path] * turnRe) + agility.slope * errorIm;
+    const errorRe = re - gainRe - POSTCURSOR * paths.re[path];
+    const errorIm = im - gainIm - POSTCURSOR * paths.im[path];
+    const slopeRe = SLOPE_DECAY * (paths.slopeRe[path] * turnRe - paths.slopeIm[path] * turnIm) + gains.beta * errorRe;
+    const slopeIm = SLOPE_DECAY * (paths.slopeRe[path] * turnIm + paths.slopeIm[path] * turnRe) + gains.beta * errorIm;
     const at = spare.count++;
     spare.bits[at] = bits;
-    spare.cost[at] = branchCosts[branch] - this.surprise;
+    spare.cost[at] = branchCosts[branch] - this.metric;
     spare.slopeRe[at] = slopeRe;
     spare.slopeIm[at] = slopeIm;
-    spare.re[at] = gainRe + agility.gain * errorRe + slopeRe;
-    spare.im[at] = gainIm + agility.gain * errorIm + slopeIm;
+    spare.re[at] = gainRe + gains.alpha * errorRe + slopeRe;
+    spare.im[at] = gainIm + gains.alpha * errorIm + slopeIm;
     if (!isBest) return;
     this.bits = bits;
     this.residual = errorRe * errorRe + errorIm * errorIm;
-    this.spin = spare.im[at] * gainRe - spare.re[at] * gainIm;
+    this.phaseError = spare.im[at] * gainRe - spare.re[at] * gainIm;
   }
 }

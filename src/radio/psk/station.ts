@@ -1,6 +1,16 @@
 // Follows one station from its preamble to its end: the squelch, the characters, and when it is over.
 import type { Acquired } from "./acquire";
-import { believe, CONVICTION, Receiver, type DetectedSignal, type ReceiverInput } from "./receiver";
+import type { BandScope } from "./band";
+import type { BitHistory } from "./bit-history";
+import {
+  addEvidence,
+  CERTAINTY_AGE,
+  MAX_LOG_ODDS,
+  Receiver,
+  type DetectedSignal,
+  type ReceiverInput,
+} from "./receiver";
+import { SAMPLER_DELAY } from "./sampler";
 import type { Transcript } from "./transcript";
 import { VARICODE, VaricodeReader } from "./varicode";
 
@@ -8,10 +18,14 @@ import { VARICODE, VaricodeReader } from "./varicode";
 export const DELAY = 28;
 const RING_MASK = 31;
 /** This many ones, more than any two codes hold, are a postamble. */
-const POSTAMBLE_MASK = (1 << 24) - 1;
+const POSTAMBLE_SYMBOLS = 24;
 /** Some programs close QPSK with a carrier that skips the code, and so decodes as nonsense. No text is this steady. */
 const CARRIER_SYMBOLS = 16;
-const IDLE_MASK = (1 << 20) - 1;
+const IDLE_SYMBOLS = 20;
+/** A preamble starts a new over after a silence this long: where text broke off, and where the sender was idling. */
+const BREAK_SYMBOLS = { afterText: 12, afterIdle: 64 };
+/** Over this many symbols the filter follows a neighbour that comes or goes. */
+const MASK_SYMBOLS = 24;
 /** The time that it takes to notice that a signal has gone. */
 const FADE_OUT_SYMBOLS = 24;
 /** Two signals are the same within these shares of the symbol rate, and of a symbol. */
@@ -32,12 +46,17 @@ interface Heard {
   position: number;
   power: number;
   evidence: number;
-  belief: number;
+  logOdds: number;
+  certainty: number;
+}
+
+function endsIn(bits: number, bit: 0 | 1, count: number): boolean {
+  return ((bit ? ~bits : bits) & ((1 << count) - 1)) === 0;
 }
 
 export class Station {
-  /** The noise power in each Hz around the station. The owner keeps it current. */
-  noiseDensity = 0;
+  /** Its level in the spectrum, as of the last time that it was surely heard. */
+  level = 0;
   /** The position up to which the signal was surely this station's. */
   claimedUntil: number;
   /** The position from which another receiver may take over without printing a character twice. */
@@ -45,7 +64,15 @@ export class Station {
   isOver = false;
   /** Where the signal was when it dropped out. What comes back may be another station, until it is recognised. */
   private lostAtHz: number | undefined;
+  /** A silence that was long enough to part two overs, until it is clear what follows it. */
+  private silence: { from: number; symbolsSince: number } | undefined;
+  private wasIdleWhenHeard = false;
   private heardUntil: number;
+  /** The noise power in each Hz around the station. */
+  private noiseDensity = 0;
+  private maskedAt = 0;
+  /** The probability that the bits since the last character are right. */
+  private certainty = 1;
   private isClosed = false;
   /** Symbols since the newest bits were last a long run of reversals. */
   private sinceIdle = Infinity;
@@ -66,7 +93,13 @@ export class Station {
     readonly transcript: Transcript,
   ) {
     this.receiver = new Receiver(source, signal, from);
-    this.recent = Array.from({ length: RING_MASK + 1 }, () => ({ position: 0, power: 0, evidence: 0, belief: 0 }));
+    this.recent = Array.from({ length: RING_MASK + 1 }, () => ({
+      position: 0,
+      power: 0,
+      evidence: 0,
+      logOdds: 0,
+      certainty: 1,
+    }));
     this.heardUntil = this.claimedUntil = this.resumeAt = from;
     this.foundAt = source.history.end;
   }
@@ -75,18 +108,30 @@ export class Station {
     return this.receiver.frequencyHz;
   }
 
+  get bitHistory(): BitHistory {
+    return this.receiver.bitHistory;
+  }
+
+  /** Takes what the spectrum shows around the station: the noise, and the neighbours to reject. */
+  survey(scope: BandScope): void {
+    this.noiseDensity = scope.noiseDensity(this.frequencyHz);
+    if (this.receiver.logOdds > 0 || this.count === 0) this.level = scope.level(this.frequencyHz);
+    if (this.count < this.maskedAt + MASK_SYMBOLS) return;
+    this.maskedAt = this.count;
+    this.receiver.sampler.reject(scope.rejectionMask(this.frequencyHz));
+  }
+
   get isLocked(): boolean {
     return this.lostAtHz === undefined;
   }
 
   /** Whether a signal that was found after a drop-out is this station, with the receiver still on it. */
   recognises({ carrier, position, hasPreamble }: Acquired): boolean {
-    const { sampleRateHz, symbolSamples, keying } = this.source;
-    const isAt = (frequencyHz: number): boolean =>
-      Math.abs(carrier * sampleRateHz - frequencyHz) < SAME_CARRIER * keying.baud;
+    const { sampleRateHz, symbolSamples, baud } = this.source;
+    const isAt = (frequencyHz: number): boolean => Math.abs(carrier * sampleRateHz - frequencyHz) < SAME_CARRIER * baud;
     const symbols = (this.receiver.sampler.position - position) / symbolSamples;
     if (!isAt(this.frequencyHz) || Math.abs(symbols - Math.round(symbols)) > SAME_TIMING) return false;
-    if (hasPreamble && !isAt(this.lostAtHz ?? this.frequencyHz)) return false;
+    if (hasPreamble && (!isAt(this.lostAtHz ?? this.frequencyHz) || this.silence !== undefined)) return false;
     this.lostAtHz = undefined;
     return true;
   }
@@ -120,43 +165,60 @@ export class Station {
   }
 
   private read(position: number): void {
-    const { symbolPower, evidence, belief, detector, steadyFor } = this.receiver;
+    const { symbolPower, evidence, logOdds, detector, sampler, keying } = this.receiver;
     const heard = this.recent[this.count++ & RING_MASK];
     heard.position = position;
     heard.power = symbolPower;
     heard.evidence = evidence;
-    heard.belief = belief;
+    heard.logOdds = logOdds;
+    heard.certainty = 1;
+    this.heard(CERTAINTY_AGE).certainty = this.receiver.certainty;
     this.decide(DELAY);
     // What lies before the place where the station was found may be a carrier for tuning up, or mere noise.
     if (position < this.foundAt && this.transcript.isEmpty) return;
-    if ((detector.bits & POSTAMBLE_MASK) === POSTAMBLE_MASK && belief === CONVICTION) this.close();
-    else if (this.source.keying.phases === 4 && steadyFor >= CARRIER_SYMBOLS) this.close(steadyFor + GAP_SYMBOLS);
-    else if (this.hasGone(position)) this.stop();
+    // The sampler has seen further than the detector.
+    const ones = sampler.steadyFor > POSTAMBLE_SYMBOLS ? POSTAMBLE_SYMBOLS + 1 - SAMPLER_DELAY : POSTAMBLE_SYMBOLS;
+    if (logOdds === MAX_LOG_ODDS && endsIn(detector.bits, 1, ones)) this.close();
+    else if (keying.phases === 4 && sampler.steadyFor >= CARRIER_SYMBOLS) {
+      this.close(sampler.steadyFor - SAMPLER_DELAY + GAP_SYMBOLS);
+    } else if (this.silence && logOdds === MAX_LOG_ODDS && endsIn(detector.bits, 0, IDLE_SYMBOLS)) {
+      // The preamble belongs to the next over, which is found anew.
+      this.heardUntil = this.silence.from;
+      this.close(DELAY);
+      this.isOver = true;
+    } else if (this.hasGone(position)) this.stop();
   }
 
   private notePresence(position: number): void {
-    const { belief, detector } = this.receiver;
+    const { logOdds, detector } = this.receiver;
+    const { symbolSamples } = this.source;
     this.sinceIdle++;
-    if (belief < 0 && position > this.foundAt) this.lostAtHz ??= this.frequencyHz;
-    if (belief < CONVICTION) return;
-    this.heardUntil = position + TAIL_SYMBOLS * this.source.symbolSamples;
+    if (logOdds < 0 && position > this.foundAt) this.lostAtHz ??= this.frequencyHz;
+    const breakSymbols = this.wasIdleWhenHeard ? BREAK_SYMBOLS.afterIdle : BREAK_SYMBOLS.afterText;
+    if (logOdds < 0 && !this.transcript.isEmpty && position - this.heardUntil > breakSymbols * symbolSamples) {
+      this.silence = { from: this.silence?.from ?? this.heardUntil, symbolsSince: 0 };
+    }
+    if (this.silence && logOdds > 0 && ++this.silence.symbolsSince > DELAY) this.silence = undefined;
+    if (logOdds < MAX_LOG_ODDS) return;
+    this.heardUntil = position + TAIL_SYMBOLS * symbolSamples;
     if (this.isLocked) this.claimedUntil = this.heardUntil;
-    if ((detector.bits & IDLE_MASK) === 0) this.sinceIdle = 0;
+    this.wasIdleWhenHeard = endsIn(detector.bits, 0, IDLE_SYMBOLS);
+    if (this.wasIdleWhenHeard) this.sinceIdle = 0;
   }
 
   private hasGone(position: number): boolean {
     const { receiver } = this;
-    const { keying, sampleRateHz, symbolSamples } = this.source;
+    const { sampleRateHz, symbolSamples } = this.source;
     // QPSK closes with reversals, which only the silence after them tells from a pause in the typing.
-    if (keying.phases === 4 && receiver.belief < 0 && this.sinceIdle < FADE_OUT_SYMBOLS) return true;
+    if (receiver.keying.phases === 4 && receiver.logOdds < 0 && this.sinceIdle < FADE_OUT_SYMBOLS) return true;
     return position - this.heardUntil > Math.max(HANG_SECONDS * sampleRateHz, MIN_HANG_SYMBOLS * symbolSamples);
   }
 
   /** Whether the signal was there `age` symbols ago, by the evidence both before and since. */
   private wasPresent(age: number): boolean {
     let hindsight = 0;
-    for (let later = 0; later < age; later++) hindsight = believe(hindsight, this.heard(later).evidence);
-    return this.heard(age).belief + hindsight >= 0;
+    for (let later = 0; later < age; later++) hindsight = addEvidence(hindsight, this.heard(later).evidence);
+    return this.heard(age).logOdds + hindsight >= 0;
   }
 
   private heard(age: number): Heard {
@@ -169,17 +231,21 @@ export class Station {
     const bit = (bits >>> age) & 1;
     const isPresent = this.wasPresent(age);
     this.openFor = isPresent ? this.openFor + 1 : 0;
-    const { position, power } = this.heard(age);
+    const { position, power, certainty } = this.heard(age);
+    this.certainty = Math.min(this.certainty, certainty);
     if (isPresent) this.transcript.measure(position, this.frequencyHz, power, this.noiseDensity);
 
     const byte = this.reader.push(bit);
     if (byte === undefined) return;
+    const characterCertainty = this.certainty;
+    this.certainty = 1;
     const openBefore = this.openFor - VARICODE[byte].length - 2;
     const idlesNext = age >= PAUSE_SYMBOLS && (bits >>> (age - PAUSE_SYMBOLS)) % (1 << PAUSE_SYMBOLS) === 0;
     const isBeforePreamble = idlesNext && openBefore < EDGE_SYMBOLS;
     const passes = openBefore >= GAP_SYMBOLS && !isBeforePreamble;
-    if (!passes && (this.squelch || this.transcript.isEmpty)) return;
-    this.transcript.add(byte);
+    if (!passes && (this.squelch || this.transcript.isEmpty)) return this.transcript.skip();
+    this.transcript.keying = this.receiver.keying;
+    this.transcript.add(byte, passes ? characterCertainty : 0);
     // The next character needs the gap before it.
     if (passes) this.resumeAt = position - GAP_SYMBOLS * this.source.symbolSamples;
   }

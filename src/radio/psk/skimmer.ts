@@ -1,0 +1,224 @@
+// Finds the stations of one baud rate, and keeps a receiver on each.
+import { acquire, type Acquired, trialSamples, trialScale } from "./acquire";
+import { BandScope, MIN_SPACING, type Peak } from "./band";
+import { type ClipMeter, withoutClippingProducts } from "./clipping";
+import { MASKED_SYMBOLS } from "./matched-filter";
+import { keyingsAt } from "./mode-search";
+import type { ReceiverInput } from "./receiver";
+import { Station } from "./station";
+import { Transcript, type TranscriptListener } from "./transcript";
+
+/** A station is decoded from this far before the moment it is found, so that no character is lost meanwhile. */
+const LOOK_BACK_SYMBOLS = 160;
+const SCAN_SYMBOLS = 8;
+/** While the station on a set frequency is heard, the spectrum is needed only for what lies beside it. */
+const SETTLED_SCAN_SYMBOLS = 48;
+/** A peak that held no station is looked into again after this long, and after longer the more often that happened. */
+const RETRY_SYMBOLS = [8, 16, 16, 24, 32, 48];
+/** One that has grown by this factor counts as new. */
+const GROWTH = 2;
+const MAX_STATIONS = 64;
+/** How far from the set frequency a station is looked for: this many symbol rates, or Hz where that is more. */
+const CAPTURE = { bauds: 0.75, hz: 20 };
+/** A copy has less than this share of its original's level. Full modulation by hum gives a quarter. */
+const COPY_LEVEL = 0.4;
+/** Before a signal is followed, this many of the strongest peaks are looked into, as one may be its original. */
+const ORIGINALS = 3;
+/** A narrow filter turns PSK of these many times its baud rate into something much like its own. */
+const FASTER = [2, 4];
+
+/** The audio that a skimmer needs to be kept. */
+export function historySymbols(baud: number): number {
+  return trialScale(baud) * LOOK_BACK_SYMBOLS + MASKED_SYMBOLS + 4;
+}
+
+/** What the skimmers of one stream share. */
+export interface SharedBand {
+  topHz: number;
+  clipping: ClipMeter;
+  skimmers: readonly Skimmer[];
+  squelch: boolean;
+  listener: TranscriptListener;
+}
+
+interface Refusal extends Peak {
+  position: number;
+  /** How many came before it, without a break. */
+  repeats: number;
+}
+
+export class Skimmer {
+  readonly scope: BandScope;
+  readonly tickSamples: number;
+  stations: Station[] = [];
+  hasFoundStation = false;
+  /** Kept for as long as their audio is, so that it is not decoded twice. */
+  private ended: Station[] = [];
+  /** Peaks that were looked into in vain. They go to the back of the queue. */
+  private refusals: Refusal[] = [];
+  /** Those of the last scan, the strongest first. */
+  private peaks: Peak[] = [];
+  private queue: Peak[] = [];
+  private frequencyHz: number | undefined;
+
+  constructor(
+    readonly source: ReceiverInput,
+    private readonly band: SharedBand,
+  ) {
+    this.scope = new BandScope(source);
+    this.tickSamples = Math.round(source.symbolSamples);
+  }
+
+  tune(frequencyHz: number | undefined): void {
+    this.frequencyHz = frequencyHz;
+    this.queue = [];
+    this.peaks = [];
+    const [lowestHz, highestHz] = this.range();
+    for (const station of this.stations) {
+      if (station.frequencyHz < lowestHz || station.frequencyHz > highestHz) station.stop();
+    }
+    this.retire();
+  }
+
+  stop(): void {
+    for (const station of this.stations) station.stop();
+    this.retire();
+  }
+
+  /** Once a symbol. Only one peak is looked into each time, which bounds the work on a band full of other signals. */
+  tick(): void {
+    for (const station of this.stations) station.advance();
+    this.retire();
+    const isSettled =
+      this.frequencyHz !== undefined &&
+      this.band.skimmers.some(({ stations }) => stations.some((station) => station.isLocked));
+    const scanSymbols = isSettled ? SETTLED_SCAN_SYMBOLS : SCAN_SYMBOLS;
+    if (this.source.history.end % (scanSymbols * this.tickSamples) === 0) this.scan();
+    const peak = this.queue.shift();
+    if (peak) this.lookInto(peak, ORIGINALS);
+  }
+
+  private range(): [number, number] {
+    const { baud } = this.source;
+    if (this.frequencyHz === undefined) return [baud, this.band.topHz - baud];
+    const captureHz = Math.max(CAPTURE.hz, CAPTURE.bauds * baud);
+    return [this.frequencyHz - captureHz, this.frequencyHz + captureHz];
+  }
+
+  private near<T extends { frequencyHz: number }>(items: T[], frequencyHz: number, bauds = MIN_SPACING): T[] {
+    return items.filter((item) => Math.abs(item.frequencyHz - frequencyHz) < bauds * this.source.baud);
+  }
+
+  /** Whether a station of any baud rate is being read there. */
+  private isTaken(frequencyHz: number): boolean {
+    return this.band.skimmers.some((skimmer) => {
+      const spacingHz =
+        skimmer === this ? MIN_SPACING * this.source.baud : (this.source.baud + skimmer.source.baud) / 2;
+      return skimmer.stations.some((each) => each.isLocked && Math.abs(each.frequencyHz - frequencyHz) < spacingHz);
+    });
+  }
+
+  private get oldestPosition(): number {
+    const { history, baud, symbolSamples } = this.source;
+    return history.end - trialScale(baud) * LOOK_BACK_SYMBOLS * symbolSamples;
+  }
+
+  /** The position from which the audio near a frequency has not been decoded yet. */
+  private freshFrom(frequencyHz: number): number {
+    const known = this.band.skimmers.flatMap((skimmer) =>
+      skimmer.near([...skimmer.ended, ...skimmer.stations], frequencyHz),
+    );
+    return Math.max(
+      this.oldestPosition,
+      -4 * this.source.symbolSamples,
+      ...known.map(({ claimedUntil }) => claimedUntil),
+    );
+  }
+
+  private lastRefusal({ frequencyHz, level }: Peak): Refusal | undefined {
+    const last = this.near(this.refusals, frequencyHz, 0.5).at(-1);
+    return last && level < GROWTH * last.level ? last : undefined;
+  }
+
+  private scan(): void {
+    const { history, symbolSamples } = this.source;
+    this.ended = this.ended.filter(({ claimedUntil }) => claimedUntil > this.oldestPosition);
+    this.refusals = this.refusals.filter(({ position }) => position > this.oldestPosition);
+    // A station may have drifted out of the range.
+    const edgesHz = [...this.range(), ...this.stations.map((station) => station.frequencyHz)];
+    const peaks = this.scope.scan(Math.min(...edgesHz), Math.max(...edgesHz));
+    this.peaks = withoutClippingProducts(peaks, this.band.clipping, this.source.baud).filter(
+      (peak) => !this.isTaken(peak.frequencyHz),
+    );
+    const due = this.peaks.map((peak) => {
+      const last = this.lastRefusal(peak);
+      if (!last) return { peak, dueAt: history.end - 2 * SCAN_SYMBOLS * symbolSamples };
+      const waitSymbols = RETRY_SYMBOLS[Math.min(last.repeats, RETRY_SYMBOLS.length - 1)];
+      return {
+        peak,
+        dueAt: last.position + (trialScale(this.source.baud) * waitSymbols - SCAN_SYMBOLS) * symbolSamples,
+      };
+    });
+    this.queue = due
+      .filter(({ dueAt }) => dueAt <= history.end)
+      .sort((a, b) => a.dueAt - b.dueAt)
+      .map(({ peak }) => peak);
+    for (const station of this.stations) station.survey(this.scope);
+  }
+
+  private lookInto(peak: Peak, originals: number): void {
+    if (this.stations.length >= MAX_STATIONS || this.isTaken(peak.frequencyHz)) return;
+    const { source, scope } = this;
+    const from = Math.max(this.freshFrom(peak.frequencyHz), source.history.end - trialSamples(source));
+    const signal = acquire(source, peak.frequencyHz, from, (frequencyHz) => scope.rejectionMask(frequencyHz));
+    const isDoubtful = peak.isSuspect && this.frequencyHz === undefined && !signal?.isClean;
+    if (signal && !isDoubtful && !this.isPartOfFaster(signal, from)) {
+      const stronger = this.peaks.filter(({ level }) => COPY_LEVEL * level > peak.level);
+      for (const other of stronger.slice(0, originals)) this.lookInto(other, 0);
+      if (!this.isCopy(signal, peak.level) && this.follow(signal)) return;
+    }
+    const repeats = (this.lastRefusal(peak)?.repeats ?? -1) + 1;
+    this.refusals.push({ ...peak, position: this.source.history.end, repeats });
+  }
+
+  private isPartOfFaster({ carrier }: Acquired, from: number): boolean {
+    const { source } = this;
+    const frequencyHz = carrier * source.sampleRateHz;
+    return FASTER.some((times) => {
+      const baud = times * source.baud;
+      const keyings = keyingsAt(baud, {});
+      return acquire({ ...source, baud, keyings, symbolSamples: source.symbolSamples / times }, frequencyHz, from);
+    });
+  }
+
+  private isCopy({ bitHistory }: Acquired, level: number): boolean {
+    return [...this.stations, ...this.ended].some(
+      (station) => level < COPY_LEVEL * station.level && bitHistory.repeats(station.bitHistory),
+    );
+  }
+
+  /** Gives false where the signal turns out to be that of a station which is being read. */
+  private follow(signal: Acquired): boolean {
+    const frequencyHz = signal.carrier * this.source.sampleRateHz;
+    if (this.isTaken(frequencyHz)) return false;
+    const lost = this.near(this.stations, frequencyHz);
+    if (lost.some((station) => station.recognises(signal))) return true;
+    const from = Math.max(this.freshFrom(frequencyHz), ...lost.map(({ resumeAt }) => resumeAt));
+    this.stations = this.stations.filter((station) => !lost.includes(station));
+    // Without a new preamble it is the same transmission, back from a fade that its receiver did not survive.
+    const resumed = signal.hasPreamble ? undefined : lost.shift();
+    for (const station of lost) station.transcript.handOver();
+    const transcript = resumed?.transcript ?? new Transcript(this.source, this.band.listener);
+    const station = new Station(this.source, signal, from, this.band.squelch, transcript);
+    station.survey(this.scope);
+    station.advance();
+    this.stations.push(station);
+    return (this.hasFoundStation = true);
+  }
+
+  private retire(): void {
+    if (!this.stations.some((station) => station.isOver)) return;
+    this.ended.push(...this.stations.filter((station) => station.isOver));
+    this.stations = this.stations.filter((station) => !station.isOver);
+  }
+}
