@@ -1,8 +1,10 @@
-// lab-ask-docs on made-up documents whose words follow Zipf's law, at the usual size and at ten times that.
+// lab-ask-docs on made-up documents whose words follow Zipf's law, at the usual size and at ten times that,
+// and on two real manuals.
 const assert = require("node:assert/strict");
 const { seededRandom } = require("../../dist/src/base/random");
 const { startNode } = require("../support/flow");
 const { writeTree } = require("../support/tree");
+const MANUALS = require("../text/search/fixtures/questions");
 const { benchmark, loopDelayMs, report, timeMs } = require("./measure");
 
 const VOCABULARY = 30_000;
@@ -37,7 +39,44 @@ async function measure(documents, targets) {
   report(`${label}, open after a restart`, await timeMs(index, 1), { unit: "ms" });
 }
 
+async function askManuals() {
+  const results = [];
+  for (const { name, localDir, questions } of MANUALS) {
+    const node = await startNode("lab-ask-docs", { localDir });
+    report(`${name}'s manual, first index`, await timeMs(() => node.one({ command: "index" }), 1), { unit: "ms" });
+    for (const [at, [payload, fact]] of questions.entries()) {
+      const { passages, answered } = await node.one({ payload });
+      const rank = passages.findIndex(({ text }) => fact?.test(text.replace(/\s+/g, " ")));
+      results.push({ half: at % 2 ? "held-out" : "tuning", hasAnswer: Boolean(fact), rank, answered });
+    }
+  }
+  for (const half of ["tuning", "held-out"]) {
+    const count = (test) => results.filter((result) => result.half === half && test(result)).length;
+    report(
+      `${half} half, first passage holds the fact`,
+      count(({ rank }) => rank === 0),
+      { unit: "of 20", atLeast: 14 },
+    );
+    report(
+      `${half} half, one of five holds it`,
+      count(({ rank }) => rank >= 0),
+      { unit: "of 20" },
+    );
+    report(
+      `${half} half, has an answer and counts as answered`,
+      count((result) => result.hasAnswer && result.answered),
+      { unit: "of 20" },
+    );
+    report(
+      `${half} half, has none and counts as answered`,
+      count((result) => !result.hasAnswer && result.answered),
+      { unit: "of 10" },
+    );
+  }
+}
+
 benchmark(async () => {
+  await askManuals();
   await measure(1000, { indexMs: 5000, searchMs: 20 });
   await measure(10_000, { indexMs: 50_000, searchMs: 200 });
 });

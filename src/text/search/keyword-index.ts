@@ -2,7 +2,7 @@
 
 /** BM25's constants: how soon a repeated term stops counting, and how far a text's length is made up for. */
 const K1 = 1.2;
-const B = 0.5;
+const B = 0.3;
 /** A posting holds the text's id, and in its lowest bits how often the text has the term. */
 const COUNT_BITS = 4;
 const MAX_COUNT = (1 << COUNT_BITS) - 1;

@@ -4,11 +4,12 @@ import type { IndexedDocument } from "./index-file";
 import { KeywordIndex } from "./keyword-index";
 import type { Passage } from "./passages";
 import { embeddingDot, fuse, topIds } from "./ranking";
-import { coverageOf, priorOf, proximityScore, type Query, queryOf, T } from "./relevance";
+import { coverageOf, type Query, queryOf } from "./query";
+import { linkDiscount, relevanceOf } from "./relevance";
 import { termsOf } from "./terms";
 
 /** How far down each ranking is read, to order it anew or to merge it with the other. */
-const CANDIDATES = 50;
+const CANDIDATES = 60;
 const PASSAGES_PER_MEMORY_CHECK = 256;
 
 export interface FoundPassage extends Pick<Passage, "line" | "page" | "text"> {
@@ -89,16 +90,20 @@ export class PassageIndex {
   }
 
   private async bestByWords(query: Query, count: number, pause: Pause): Promise<number[]> {
-    const bm25 = this.keywords.score(query.terms);
-    const first = bm25.map((score, id) => score && score * priorOf(this.passageOf(id).passage));
+    const bm25 = this.keywords
+      .score(query.terms)
+      .map((score, id) => score && score * linkDiscount(this.passageOf(id).passage));
+    const candidates = topIds(bm25, count).map((id) => ({
+      id,
+      ...this.passageOf(id),
+      at: this.entries[id]!.at,
+      bm25: bm25[id],
+    }));
+    const perFile = new Map<string, number>();
+    for (const { file } of candidates) perFile.set(file, (perFile.get(file) ?? 0) + 1);
     const scores = new Map<number, number>();
-    for (const id of topIds(first, count)) {
-      const { file, passage } = this.passageOf(id);
-      const own = this.ids.get(file)!;
-      const { at } = this.entries[id]!;
-      const around = [-3, -2, 2, 3].map((step) => first[own[at + step]] ?? 0);
-      const context = around.reduce((a, b) => a + b) / around.length;
-      scores.set(id, priorOf(passage) * (bm25[id] + proximityScore(passage, query)) + T.doc * context);
+    for (const candidate of candidates) {
+      scores.set(candidate.id, relevanceOf({ ...candidate, candidatesInFile: perFile.get(candidate.file)! }, query));
       await pause();
     }
     return [...scores].sort((a, b) => b[1] - a[1]).map(([id]) => id);

@@ -1,8 +1,8 @@
 import { shorten } from "../../base/errors";
 import type { Heading, Outline, Place } from "./outline";
 
-/** About 130 words: enough to answer a question, and within the 256 tokens that small embedding models read. */
-const MAX_LENGTH = 800;
+/** About 160 words: enough to answer a question, and within the 256 tokens that small embedding models read. */
+const MAX_LENGTH = 1000;
 const OVERLAP = 200;
 /** A heading ends a passage that has this much text. A shorter one, such as a lone heading, runs on. */
 const MIN_LENGTH = 200;

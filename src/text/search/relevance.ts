@@ -1,97 +1,88 @@
-// How well a passage answers a question, by its words. BM25 finds the candidates, and this orders them.
-import type { KeywordIndex, WeightedTerm } from "./keyword-index";
+// Orders the passages that BM25 has found, by a weighted sum of signs that one holds the answer.
 import type { Passage } from "./passages";
-import { isAskingWord, isCharacterPair, termsOf } from "./terms";
+import { matchedShare, type Query } from "./query";
+import { keywordsOf, stemOf, termsOf } from "./terms";
 
-export const T = { ask: 0.4, sentence: 0.5, pairs: 0.3, heading: 0.3, cover: 0.5, link: 1, doc: 0.3, window: 12 };
+/** Each sign runs from 0 to about 1. The weights come from a softmax regression on questions to several manuals. */
+const WEIGHTS = {
+  bm25: 4.5,
+  /** The question's words in the same form, not only with the same stem. */
+  exactWords: 2,
+  /** The question's words side by side, in its order. */
+  phrases: 1.4,
+  /** The nearest heading says nothing but what was asked. */
+  heading: 1.9,
+  opensSection: 0.5,
+  /** A number stands in one sentence with the words of a question for one. */
+  number: 1.9,
+  /** Other candidates come from the same file. */
+  fileSupport: 1.1,
+  /** A document states its main facts first. */
+  depth: -1.2,
+  /** A list of changes tells what once held. */
+  history: -1,
+};
 
-const MAX_TERMS = 32;
-const MAX_PREFIX_MATCHES = 16;
-/** A few notes tell little of how rare a word is, so they count as part of a collection with this many more passages. */
-const PRIOR_PASSAGES = 100;
-const UNKNOWN_PAIR_WEIGHT = 0.2;
+const HISTORY_FILE = /whatsnew|release|change|news/i;
+const NUMBER = /(?<![\w.])\d{2,}|\d\.\d/;
+/** Beyond this many passages, a place in a document tells nothing more. */
+const MAX_DEPTH = 150;
+/** Running text has up to the first share of links, and a list of links has the second or more. */
+const LINK_SHARE = { prose: 0.15, list: 0.65 };
+const LIST_DISCOUNT = 0.3;
 
-export interface Query {
-  /** Those that the index has, each once. */
-  terms: WeightedTerm[];
-  /** For each term of a passage that matches, the question's term that it stands for. */
-  matches: Map<string, WeightedTerm>;
-  /** Terms that follow each other in the question, as "first second". */
-  pairs: Set<string>;
-  /** The weight of the terms that the index has. */
-  weight: number;
-  /** The weight of the terms that name the subject, known or not. */
-  subjectWeight: number;
+export interface Candidate {
+  file: string;
+  passage: Passage;
+  /** Its place among the file's passages. */
+  at: number;
+  bm25: number;
+  candidatesInFile: number;
 }
 
-export function queryOf(question: string, index: KeywordIndex): Query {
-  const sequence = termsOf(question);
-  const query: Query = { terms: [], matches: new Map(), pairs: new Set(), weight: 0, subjectWeight: 0 };
-  for (let at = 1; at < sequence.length; at++) query.pairs.add(`${sequence[at - 1]} ${sequence[at]}`);
-  const rarestFirst = [...new Set(sequence)].sort(
-    (a, b) => (index.countOf(a) || Infinity) - (index.countOf(b) || Infinity),
+/** A factor on a passage's BM25 score: a list of links has the question's words, but only leads to the answer. */
+export function linkDiscount({ linkShare = 0 }: Passage): number {
+  const likeList = Math.min(1, Math.max(0, linkShare - LINK_SHARE.prose) / (LINK_SHARE.list - LINK_SHARE.prose));
+  return 1 - (1 - LIST_DISCOUNT) * likeList;
+}
+
+function phraseShare(terms: string[], query: Query): number {
+  const found = new Set<string>();
+  for (let at = 1; at < terms.length; at++) {
+    const pair = query.matches.has(terms[at]) ? `${terms[at - 1]} ${terms[at]}` : "";
+    if (query.pairs.has(pair)) found.add(pair);
+  }
+  return Math.min(
+    1.5,
+    [...found].reduce((sum, pair) => sum + matchedShare(pair.split(" "), query), 0),
   );
-  for (const term of rarestFirst.slice(0, MAX_TERMS)) {
-    // "HX710" should find "HX710B".
-    const forms = /^\p{L}+\d{2,}/u.test(term)
-      ? index.termsStartingWith(term).sort().slice(0, MAX_PREFIX_MATCHES)
-      : [term];
-    const count = Math.min(
-      index.size,
-      forms.reduce((sum, form) => sum + index.countOf(form), 0),
-    );
-    const idf = Math.log((index.size + PRIOR_PASSAGES) / (count + 0.5));
-    const asked = { term, weight: isAskingWord(term) ? T.ask * idf : idf };
-    // That a few notes lack a word says less than that a whole manual does.
-    const doubt = isCharacterPair(term)
-      ? UNKNOWN_PAIR_WEIGHT
-      : 1 - (0.5 * PRIOR_PASSAGES) / (index.size + PRIOR_PASSAGES);
-    if (!isAskingWord(term)) query.subjectWeight += count > 0 ? idf : doubt * idf;
-    if (count === 0) continue;
-    query.weight += asked.weight;
-    for (const form of forms) {
-      query.terms.push({ term: form, weight: form === term ? asked.weight : asked.weight / 2 });
-      query.matches.set(form, asked);
-    }
-  }
-  return query;
 }
 
-function matchedIn(terms: string[], { matches }: Query): Set<WeightedTerm> {
-  return new Set(terms.flatMap((term) => matches.get(term) ?? []));
+function numberShare(text: string, query: Query): number {
+  const sentences = text.split(/(?<=[.!?])\s/).filter((sentence) => NUMBER.test(sentence.replace(/^[\d.]+ /, "")));
+  return Math.max(0, ...sentences.map((sentence) => matchedShare(termsOf(sentence), query)));
 }
 
-function weightOf(matched: Iterable<WeightedTerm>): number {
-  let sum = 0;
-  for (const { weight } of matched) sum += weight;
-  return sum;
-}
-
-/** The share of the question's subject that these terms name, from 0 to 1. */
-export function coverageOf(terms: string[], query: Query): number {
-  const matched = [...matchedIn(terms, query)];
-  if (query.subjectWeight === 0) return matched.length > 0 ? 1 : 0;
-  return weightOf(matched.filter(({ term }) => !isAskingWord(term))) / query.subjectWeight;
-}
-
-/** What the words' places add to a passage's BM25 score. */
-export function proximityScore({ text, section = "" }: Passage, query: Query): number {
-  const terms = termsOf(text);
-  const hits = terms.flatMap((term, at) => (query.matches.has(term) ? at : []));
-  const window = Math.max(0, ...hits.map((at) => weightOf(matchedIn(terms.slice(at, at + T.window), query))));
-  const pairs = new Map<string, number>();
-  for (const at of hits) {
-    const pair = `${terms[at]} ${terms[at + 1]}`;
-    if (query.pairs.has(pair)) pairs.set(pair, weightOf(matchedIn(terms.slice(at, at + 2), query)));
-  }
-  const inPairs = [...pairs.values()].reduce((sum, weight) => sum + weight, 0);
-  const sectionTerms = termsOf(section);
-  const heading = weightOf(matchedIn(sectionTerms, query));
-  const cover = weightOf(matchedIn([...terms, ...sectionTerms], query));
-  return T.sentence * window + T.pairs * inPairs + T.heading * heading + T.cover * cover;
-}
-
-/** A factor on a passage's score. Running text has some links, but a list of links only leads to the answer. */
-export function priorOf({ linkShare = 0 }: Passage): number {
-  return 1 - 0.7 * Math.min(1, T.link * Math.max(0, linkShare - 0.15) * 2);
+export function relevanceOf({ file, passage, at, bm25, candidatesInFile }: Candidate, query: Query): number {
+  const { text, section = "" } = passage;
+  const words = keywordsOf(text);
+  const heading = section.slice(section.lastIndexOf("\n") + 1);
+  const headingTerms = [...new Set(termsOf(heading))].filter((term) => !/^\d+$/.test(term));
+  const signs: typeof WEIGHTS = {
+    bm25: bm25 / query.weight,
+    exactWords: matchedShare(words.filter((word) => query.words.has(word)).map(stemOf), query),
+    phrases: phraseShare(words.map(stemOf), query),
+    heading: headingTerms.filter((term) => query.matches.has(term)).length / Math.max(1, headingTerms.length),
+    opensSection: Number(text.replace(/^#+ /, "").startsWith(heading.slice(0, 20))),
+    number: query.asksForNumber ? numberShare(text, query) : 0,
+    fileSupport: Math.log(candidatesInFile) / 3,
+    depth: Math.log(1 + Math.min(at, MAX_DEPTH)) / 5,
+    history: Number(HISTORY_FILE.test(file)),
+  };
+  const sum = Object.entries(WEIGHTS).reduce(
+    (total, [sign, weight]) => total + weight * signs[sign as keyof typeof signs],
+    0,
+  );
+  // The words of a link would count as exact words and phrases too.
+  return sum - WEIGHTS.exactWords * (1 - linkDiscount(passage));
 }

@@ -20,11 +20,14 @@ const ASKING_WORDS = new Set(
 /** Scripts that put no spaces between words. They are searched by pairs of characters. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]+/gu;
 
+/** Text that needs no folding, which is most, is read several times faster. */
+const ASCII = /^[\t-~]*$/;
+
 const MAX_TERM_LENGTH = 60;
 const MAX_REMEMBERED_STEMS = 50_000;
 const stems = new Map<string, string>();
 
-function stemOf(word: string): string {
+export function stemOf(word: string): string {
   let stem = stems.get(word);
   if (stem === undefined) {
     if (stems.size >= MAX_REMEMBERED_STEMS) stems.clear();
@@ -48,13 +51,22 @@ export function isCharacterPair(term: string): boolean {
   return term.search(UNSPACED) === 0;
 }
 
-/** The words of a text as they are indexed and searched: in lower case, without accents, and stemmed. */
-export function termsOf(text: string): string[] {
-  const folded = text
+function fold(text: string): string {
+  return text
     .normalize("NFKD")
     .toLowerCase()
     .replace(/[\u0300-\u036f]/g, "")
     .replace(UNSPACED, characterPairs);
-  const words = folded.match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
-  return words.filter((word) => word.length <= MAX_TERM_LENGTH && !STOP_WORDS.has(word)).map(stemOf);
+}
+
+/** The words of a text that say something of its subject, in lower case and without accents. */
+export function keywordsOf(text: string): string[] {
+  const words =
+    (ASCII.test(text) ? text.toLowerCase().match(/[a-z\d]+/g) : fold(text).match(/[\p{L}\p{M}\p{N}]+/gu)) ?? [];
+  return words.filter((word) => word.length <= MAX_TERM_LENGTH && !STOP_WORDS.has(word));
+}
+
+/** The words of a text as they are indexed and searched. */
+export function termsOf(text: string): string[] {
+  return keywordsOf(text).map(stemOf);
 }

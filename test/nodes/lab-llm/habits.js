@@ -56,7 +56,7 @@ function itCopesWith(kind, configOf) {
       "z.md": "电源保险丝的额定电流需要检查。".repeat(60),
     });
     const { payload, ranking, passages } = await (await start("lab-ask-docs", { localDir })).one({ payload: "fuse?" });
-    assert.deepEqual([payload.split("\n")[0], ranking, passages.length], [ANSWER, "hybrid", 3]);
+    assert.deepEqual([payload.split("\n")[0], ranking, passages.length], [ANSWER, "hybrid", 2]);
   });
 
   it("says that an answer from documents was cut off", async () => {

@@ -18,7 +18,7 @@ describe("passages", () => {
         const passages = split(text);
         const lines = text.split("\n");
         for (const passage of passages) {
-          assert.ok(passage.text.length <= 800 && passage.text.isWellFormed());
+          assert.ok(passage.text.length <= 1000 && passage.text.isWellFormed());
           assert.ok(lines[passage.line - 1].includes(passage.text.split("\n")[0]));
         }
         const words = (source) => new Set(source.match(/w\d+x/g));
