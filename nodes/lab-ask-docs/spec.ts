@@ -11,7 +11,7 @@ export default describeNode({
       label: "Folder",
       placeholder: "/home/pi/notes",
       hint: "Text, Markdown, MDX, HTML and PDF files.",
-      required: ({ fromMessage }) => !fromMessage,
+      required: true,
     }),
     server: config("lab-llm-server", {
       label: "Model server",

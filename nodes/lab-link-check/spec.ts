@@ -7,7 +7,7 @@ const webAddress = {
   expects: "an http:// or https:// address with no password in it",
 };
 
-const lacksSite: Condition = ({ localDir, url, fromMessage }) => !localDir && !url && !fromMessage;
+const lacksSite: Condition = ({ localDir, url }) => !localDir && !url;
 
 export default describeNode({
   type: "lab-link-check",

@@ -11,13 +11,11 @@ import { PassageIndex, searchText } from "./passage-index";
 import type { Passage } from "./passages";
 import { formatOfDocument, READER_VERSION } from "./read";
 
-/** Some 10 million words. */
+/** Over 10 million words. */
 const MAX_PASSAGES = 100_000;
 const EMBED_BATCH = 16;
 /** The heap that a character of text takes: in overlapping passages, and in the word lists. */
 const HEAP_PER_CHARACTER = 4;
-/** Words that stand nowhere else, as in a dump of numbers, take far more. So this much must stay free throughout. */
-const HEAP_RESERVE_BYTES = 16e6;
 const SMALLER_FOLDER = "Choose a smaller folder.";
 
 export interface Update {
@@ -177,9 +175,7 @@ export class Collection {
     if (this.passages.size + document.passages.length > MAX_PASSAGES) {
       throw overLimit(`The folder holds over ${counted(MAX_PASSAGES, "passage")}. Choose a smaller one.`);
     }
-    await this.passages.add(document, pause, () =>
-      requireHeap(HEAP_RESERVE_BYTES, `Indexing ${document.file}`, SMALLER_FOLDER),
-    );
+    await this.passages.add(document, pause);
     this.documents.set(document.file, document);
   }
 

@@ -24,6 +24,11 @@ export class KeywordIndex {
   private readonly removedIds: number[] = [];
   private readonly freeIds: number[] = [];
 
+  /** What the table of terms takes at once when it next grows. */
+  get growthBytes(): number {
+    return 60 * this.postings.size;
+  }
+
   /** Gives the text's id. */
   add(terms: string[]): number {
     const id = this.freeIds.pop() ?? this.lengths.length;

@@ -1,4 +1,5 @@
 // The passages of a collection, searchable by their words and by their vectors.
+import { requireHeap } from "../../base/memory";
 import { pacer } from "../../base/pace";
 import type { IndexedDocument } from "./index-file";
 import { KeywordIndex } from "./keyword-index";
@@ -10,6 +11,8 @@ import { termsOf } from "./terms";
 
 /** How far down each ranking is read, to order it anew or to merge it with the other. */
 const CANDIDATES = 60;
+/** Words that stand nowhere else, as in a dump of numbers, take far more than prose. So this must stay free throughout. */
+const HEAP_RESERVE_BYTES = 32e6;
 const PASSAGES_PER_MEMORY_CHECK = 256;
 
 export interface FoundPassage extends Pick<Passage, "line" | "page" | "text"> {
@@ -39,13 +42,19 @@ export class PassageIndex {
     return this.keywords.size;
   }
 
-  /** @param checkRoom is called now and then. If it throws, the document is taken out again. */
-  async add(document: IndexedDocument, pause: Pause, checkRoom: () => void): Promise<void> {
+  /** A document for which the heap has no room is taken out again. */
+  async add(document: IndexedDocument, pause: Pause): Promise<void> {
     const ids: number[] = [];
     this.ids.set(document.file, ids);
     try {
       for (const [at, passage] of document.passages.entries()) {
-        if (this.size % PASSAGES_PER_MEMORY_CHECK === PASSAGES_PER_MEMORY_CHECK - 1) checkRoom();
+        if (this.size % PASSAGES_PER_MEMORY_CHECK === PASSAGES_PER_MEMORY_CHECK - 1) {
+          requireHeap(
+            HEAP_RESERVE_BYTES + this.keywords.growthBytes,
+            `Indexing ${document.file}`,
+            "Choose a smaller folder.",
+          );
+        }
         ids.push(this.keywords.add(termsOf(searchText(document.file, passage))));
         this.entries[ids[at]] = { document, at };
         await pause();

@@ -161,9 +161,7 @@ export class Crawl {
     if (this.endings.size > MAX_URLS)
       throw overLimit(`The site links to more than ${counted(MAX_URLS, "URL")}. ${advice}`);
     if (this.heapBytesLeft < 0) {
-      throw overLimit(
-        `The site's ${counted(this.holders.size, "link")} so far take all the memory to spare. ${advice}`,
-      );
+      throw overLimit(`The site's links and anchors need more memory than this machine can spare. ${advice}`);
     }
   }
 

@@ -155,7 +155,13 @@ describe("lab-ask-docs", () => {
     });
 
     it("runs the example", async () => {
-      const flow = await deploy(example("Ask your notes", { "notes.ask": { localDir } }));
+      const folder = writeTree({});
+      const changes = {
+        "notes.ask": { localDir: folder },
+        "notes.save": { filename: path.join(folder, "antenna.md") },
+      };
+      const flow = await deploy(example("Ask your notes", changes));
+      await flow.probe("notes.save").messages();
       await flow.probe("notes.question").send({});
       assert.match((await flow.probe("notes.ask").messages())[0].payload, /14\.07 MHz/);
     });

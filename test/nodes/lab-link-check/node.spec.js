@@ -31,6 +31,14 @@ describe("lab-link-check", () => {
     assert.deepEqual(requests, []);
   });
 
+  it("takes a typed folder, and no stray URL beside it", async () => {
+    const { url, requests } = await startWebServer();
+    const site = writeTree({ "index.html": "" });
+    const node = await startNode("lab-link-check", { localDir: "site", localDirType: "msg" });
+    assert.deepEqual([(await node.one({ site, url })).payload.site, requests], [site, []]);
+    assert.deepEqual(await node.send({ reset: true }), []);
+  });
+
   it("does not let a message open private addresses", async () => {
     const { url, requests } = await startWebServer();
     const node = await startNode("lab-link-check", { localDir: writeTree({ "a.html": pageLinking(url) }) });

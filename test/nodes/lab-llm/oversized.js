@@ -1,11 +1,10 @@
-// No server is needed: the text is refused before one is asked.
-const others = [{ id: "llm", type: "lab-llm-server", url: "http://127.0.0.1:1", model: "tiny" }];
+const { startModelServer } = require("../../support/model-server");
 
-module.exports = [
+module.exports = startModelServer().then((server) => [
   {
     name: "a 55 MB document",
     settings: { server: "llm", task: "summary" },
-    others,
+    others: [server.config()],
     msg: () => ({ payload: Buffer.alloc(55e6, "fuse é ") }),
   },
-];
+]);
