@@ -5,16 +5,15 @@ import { isBlank, isRecord } from "../../src/base/values";
 import { gather, type SignalSource } from "../../src/payload/read";
 import { readingOf } from "../../src/payload/reading";
 import type { ReadOptions } from "../../src/payload/signal";
-import type { LatestReading, PayloadNotes } from "../../src/report/chart/table";
+import { type LatestReading, MAX_DATE_MS, type PayloadNotes } from "../../src/report/chart/table";
 import type { Message } from "../../src/runtime/node/context";
 import { topicOf } from "../../src/runtime/node/topics";
 
 const SLICE_ROWS = 1024;
-/** The furthest from 1970 that a date on an axis may be: the year 9999. */
-const MAX_TIME_MS = 2.5e14;
+const MAX_STATEMENTS = 100;
 
 function isTime(value: unknown): value is number {
-  return typeof value === "number" && Math.abs(value) < MAX_TIME_MS;
+  return typeof value === "number" && Math.abs(value) < MAX_DATE_MS;
 }
 
 function periodOf({ span }: Message): PayloadNotes["period"] {
@@ -63,27 +62,36 @@ async function isEmpty(rows: unknown[], abort: AbortSignal): Promise<boolean> {
 
 /** InfluxDB answers several statements with an array of rows for each. */
 function isListOfTables(payload: unknown[]): boolean {
-  return payload.length <= 100 && payload.every((rows) => Array.isArray(rows) && (!rows.length || isRecord(rows[0])));
+  return (
+    payload.length <= MAX_STATEMENTS &&
+    payload.every((rows) => Array.isArray(rows) && (!rows.length || isRecord(rows[0])))
+  );
 }
 
-/** Undefined for a query that found nothing: that is a chart which says so, and no error. */
-export async function sourceOf(
-  msg: Message,
-  options: ReadOptions,
-  abort: AbortSignal,
-): Promise<SignalSource | undefined> {
+/** Each column of a log query is a measurement, even one with a name such as "t" or "count" that `*` would leave out. */
+function allColumns(msg: Message, payload: unknown): string {
+  const first: unknown = Array.isArray(payload) ? payload[0] : undefined;
+  if (!periodOf(msg) || !isRecord(first) || !("time" in first)) return "*";
+  const names = Object.keys(first).filter((name) => name !== "time");
+  return names.join("\n") || "*";
+}
+
+/** A source for each table. A query that found nothing has none: that is a chart which says so, and no error. */
+export async function sourcesOf(msg: Message, options: ReadOptions, abort: AbortSignal): Promise<SignalSource[]> {
   const reading = readingOf(msg, options);
   if (reading) {
     const [x, y] = [Float64Array.of(reading.timeMs), Float64Array.of(reading.value)];
-    return { kind: "points", x, y, axis: { seconds: 1e-3, isKnown: true, isDate: true }, form: "objects" };
+    return [{ kind: "points", x, y, axis: { seconds: 1e-3, isKnown: true, isDate: true }, form: "objects" }];
   }
-  let { payload } = msg;
-  if (Array.isArray(payload)) {
-    const rows = isListOfTables(payload) ? ([] as unknown[]).concat(...(payload as unknown[][])) : payload;
-    if (await isEmpty(rows, abort)) return undefined;
-    if (notesOf(msg).spectrum && Array.isArray(rows[0]))
-      throw badInput("A spectrogram is a picture, not a chart. Send it to the bitmap node, or chart a spectrum.");
-    payload = rows;
+  const whole: unknown = msg.payload;
+  if (Array.isArray(whole) && Array.isArray(whole[0]) && notesOf(msg).spectrum)
+    throw badInput("A spectrogram is a picture, not a chart. Send it to the bitmap node, or chart a spectrum.");
+  const sources: SignalSource[] = [];
+  for (const payload of Array.isArray(whole) && isListOfTables(whole) ? (whole as unknown[]) : [whole]) {
+    if (Array.isArray(payload) && (await isEmpty(payload, abort))) continue;
+    sources.push(
+      await gather({ ...msg, payload }, { ...options, yColumn: options.yColumn ?? allColumns(msg, payload) }, abort),
+    );
   }
-  return gather({ ...msg, payload }, { ...options, yColumn: options.yColumn ?? "*" }, abort);
+  return sources;
 }

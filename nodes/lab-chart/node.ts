@@ -5,9 +5,9 @@ import type { Message } from "../../src/runtime/node/context";
 import { defineNode } from "../../src/runtime/node/define";
 import { reportReading } from "../../src/runtime/node/signals";
 import { effortOf } from "../../src/payload/read";
-import { notesOf, sourceOf } from "./input";
+import { notesOf, sourcesOf } from "./input";
 import spec from "./spec";
-import { chartOfSource } from "./work";
+import { chartOfSources } from "./work";
 
 /** A chart of this many points takes a few milliseconds, which is less than a trip to a worker. */
 const INLINE_POINTS = 100;
@@ -21,9 +21,9 @@ function filesOf({ files }: Message): Record<string, unknown> {
 export default defineNode(spec, async (msg, settings, job) => {
   const isPage = settings.output === "page";
   const others = isPage ? filesOf(msg) : {};
-  const source = await sourceOf(msg, settings, job.signal);
-  const inline = !source || effortOf(source) <= INLINE_POINTS;
-  const result = await job.run(chartOfSource, [source, notesOf(msg), settings, Object.keys(others)], { inline });
+  const sources = await sourcesOf(msg, settings, job.signal);
+  const inline = sources.reduce((sum, source) => sum + effortOf(source), 0) <= INLINE_POINTS;
+  const result = await job.run(chartOfSources, [sources, notesOf(msg), settings, Object.keys(others)], { inline });
   const { markup, csv, pointCount } = result;
   const size = `${counted(pointCount, "point")}, ${formatBytes(Buffer.byteLength(markup))}`;
   const read = reportReading(size, result, job);

@@ -9,7 +9,7 @@ import { lengthOf, type Signal } from "../../src/payload/signal";
 import { writeCsv } from "../../src/payload/write-csv";
 import { drawPage } from "../../src/report/chart/page";
 import { drawChart } from "../../src/report/chart/svg";
-import { type ChartTable, type PayloadNotes, tableOfSignal, withUnits } from "../../src/report/chart/table";
+import { type ChartTable, joinTables, type PayloadNotes, tableOfSignal, withUnits } from "../../src/report/chart/table";
 import { MAX_TRACES } from "../../src/report/chart/theme";
 import { inOrder, type Trace, tracesOf } from "../../src/report/chart/traces";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
@@ -66,13 +66,13 @@ function csvOf({ x, xKind, xName, xUnit, columns }: ChartTable, timeZone: string
 }
 
 /** @param otherPaths of the files that are published along with a page. */
-export async function chartOfSource(
-  source: SignalSource | undefined,
+export async function chartOfSources(
+  sources: SignalSource[],
   notes: PayloadNotes,
   settings: ChartSettings,
   otherPaths: string[],
 ): Promise<ChartResult> {
-  const signal = source && (await decode(source));
+  const signal = sources.length > 0 ? joinTables(await Promise.all(sources.map(decode))) : undefined;
   const table = withUnits(tableOf(signal, notes), settings.yUnit);
   const traces = tracesOf(table, longestGap(settings, table, signal));
   checkTraceCount(traces);

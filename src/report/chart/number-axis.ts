@@ -26,6 +26,8 @@ const [MIN_PLAIN, MAX_PLAIN] = [1e-3, 1e5];
 const ROUND_STEPS = [1, 2, 2.5, 4, 5];
 /** A range narrower than this share of its values is rounding noise on one value. */
 const FLAT = 1e-13;
+/** Below this, the step between ticks would underflow. */
+const MIN_SPAN = 1e-200;
 
 export function withMinusSign(number: string): string {
   return number.replace(/^-(?=[0.]*$)/, "").replace(/^-/, "−");
@@ -50,8 +52,8 @@ function labelled(values: number[]): Tick[] {
 function rangeOf([low, high]: [number, number], { isLog, min, max }: AxisOptions): [number, number] {
   if (low > high) [low, high] = isLog ? [1, 10] : [0, 1];
   [low, high] = [min ?? Math.min(low, max ?? Infinity), max ?? Math.max(high, min ?? -Infinity)];
-  if (high - low > FLAT * Math.abs(high)) return [low, high];
-  const margin = 0.05 * Math.abs(high) || 1;
+  if (high - low > Math.max(MIN_SPAN, FLAT * Math.abs(high))) return [low, high];
+  const margin = Math.abs(high) > MIN_SPAN ? 0.05 * Math.abs(high) : 1;
   return [min ?? low - margin, max ?? high + margin];
 }
 

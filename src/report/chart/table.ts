@@ -1,7 +1,15 @@
 // What a chart is drawn from, and how each shape of signal becomes that.
-import { badSetting, describe } from "../../base/errors";
-import { columnsOf } from "../../payload/columns";
-import { asFloat64, lengthOf, type Signal, type ValueColumn, withDates } from "../../payload/signal";
+import { badInput, badSetting, describe } from "../../base/errors";
+import { columnsOf, joinColumns, splitColumns } from "../../payload/columns";
+import {
+  asFloat64,
+  asPoints,
+  lengthOf,
+  type PointSignal,
+  type Signal,
+  type ValueColumn,
+  withDates,
+} from "../../payload/signal";
 import { ramp } from "../../signal/series";
 
 /** Columns along one x. A missing value is NaN, and a column that nothing names has an empty name. */
@@ -37,6 +45,9 @@ export interface PayloadNotes {
   spectrum?: { binWidthHz: number; unit: string };
 }
 
+/** The furthest from 1970 that a date on an axis may be: about the year 9900. */
+export const MAX_DATE_MS = 2.5e14;
+
 /** The names that the reader gives a column which has none. */
 const PLACEHOLDER = /^(x|y|column \d+)$/;
 
@@ -48,6 +59,24 @@ function valueColumns(signal: Signal, { topic, unit, units, yName }: PayloadNote
     const name = columns.length === 1 && PLACEHOLDER.test(column.name) ? (yName ?? topic) : column.name;
     return { ...column, name, unit: Object.hasOwn(units, name) ? units[name] : (column.unit ?? unit) };
   });
+}
+
+/** Several tables as one, on the x of them all. A name that comes again is numbered: "mean", "mean 2". */
+export function joinTables(signals: Signal[]): Signal {
+  if (signals.length === 1) return signals[0];
+  const counts = new Map<string, number>();
+  const parts: PointSignal[] = [];
+  for (const part of signals.flatMap((signal) => splitColumns(withDates(asPoints(signal))))) {
+    const name = part.label?.name ?? "y";
+    const count = (counts.get(name) ?? 0) + 1;
+    counts.set(name, count);
+    parts.push({ ...part, label: { ...part.label, name: count === 1 ? name : `${name} ${count}` } });
+  }
+  const joined = joinColumns(parts);
+  const yColumns = columnsOf(joined).map(({ name }) => name);
+  const leftOut = signals.flatMap(({ readAs }) => readAs?.leftOut ?? []);
+  const warnings = signals.flatMap(({ readAs }) => readAs?.warnings ?? []);
+  return { ...joined, readAs: joined.readAs && { ...joined.readAs, yColumns, leftOut, warnings } };
 }
 
 export function tableOfSignal(signal: Signal, notes: PayloadNotes): ChartTable {
@@ -70,6 +99,9 @@ export function tableOfSignal(signal: Signal, notes: PayloadNotes): ChartTable {
   }
   const { x, axis, xLabel } = withDates(signal);
   const xName = xLabel && !PLACEHOLDER.test(xLabel.name) ? xLabel.name : (notes.xName ?? "");
+  const strayDate = axis.isDate ? x.find((timeMs) => Math.abs(timeMs) > MAX_DATE_MS) : undefined;
+  if (strayDate !== undefined)
+    throw badInput(`The time ${strayDate} is thousands of years away. Send times as ms since 1970.`);
   if (axis.isDate) return { x, xKind: "date", xName, columns, period: notes.period };
   // A guessed unit is not shown as a fact.
   if (!axis.isKnown) return { x, xKind: "number", xName, xUnit: xLabel?.unit, columns };

@@ -11,7 +11,7 @@ const GROUP_BYTES = 13 * 8;
 const kernel = loadKernel<{
   loadPairs: MovePairs;
   storePairs: MovePairs;
-  runGroup(group: number, work: number, step: number, count: number): void;
+  runGroup: (group: number, work: number, step: number, count: number) => void;
 }>(path.join(__dirname, "pcm-kernel.wasm"));
 
 /**

@@ -79,13 +79,21 @@ describe("lab-chart", () => {
     assert.deepEqual([picture.line(0).length, picture.dots(1).length], [1, 1]);
   });
 
+  it("draws each topic of a log query, whatever its name", async () => {
+    const payload = hourly(4, (i) => ({ t: 20 + i, index: i, "a, b": 5 - (i % 2) }));
+    const { readAs } = await (await start()).one({ payload, span: { from: EPOCH, to: EPOCH + 4 * HOUR } });
+    assert.deepEqual([readAs.xColumn, readAs.yColumns], ["time", ["t", "index", "a, b"]]);
+  });
+
   it("takes InfluxDB's rows, newest first, with Dates or text, and several statements", async () => {
     const node = await start({ yUnit: "hive: kg" });
     const rows = hourly(4, (i) => ({ hive: 40 + (i % 3) }));
     const { payload: expected } = await node.one({ payload: rows });
     const dated = rows.map((row) => ({ ...row, time: new Date(row.time), host: "pi" })).reverse();
-    for (const payload of [dated, JSON.parse(JSON.stringify(dated)), [dated.slice(0, 2), dated.slice(2)]])
+    for (const payload of [dated, JSON.parse(JSON.stringify(dated)), [dated, []]])
       assert.equal((await node.one({ payload })).payload, expected);
+    const two = await draw(node, { payload: [rows, hourly(3, (i) => ({ hive: 44 - i / 2 }))] });
+    assert.deepEqual([lengths(two.line(0)), lengths(two.line(1)), two.texts.includes("hive 2")], [[4], [3], true]);
     const inSeconds = rows.map((row) => ({ ...row, time: row.time / 1000 }));
     assert.equal((await node.one({ payload: inSeconds })).payload, expected);
     assert.ok(readPicture(expected).texts.includes("hive (kg)"));
@@ -113,6 +121,7 @@ describe("lab-chart", () => {
   it("says what is wrong", async () => {
     const node = await start();
     const payload = hourly(2, (i) => ({ hive: -1 - i / 4 }));
+    await node.refuses({ payload: 1, timestamp: 8.64e15 }, "LAB_BAD_INPUT", /years away/);
     await node.refuses({ payload, yMin: 2, yMax: 1 }, "LAB_BAD_SETTING", /minimum/);
     await node.refuses({ payload, rightAxis: "hove" }, "LAB_BAD_SETTING", /"hive"/);
     await node.refuses({ payload, logY: true }, "LAB_BAD_INPUT", /above 0/);
