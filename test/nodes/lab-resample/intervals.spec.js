@@ -67,8 +67,8 @@ describe("lab-resample by intervals", () => {
   it("ends replayed intervals by their own times alone, and forgets a stream that is reset", async () => {
     const node = await start({ method: "sum", step: 10, maxGap: 10 });
     await node.send({ topic: "old", payload: 1, timestamp: EPOCH });
-    await node.send({ topic: "gone", payload: 1, timestamp: Date.now() + 50 });
-    await node.send({ topic: "gone", reset: true });
+    const gone = [{ payload: 1, timestamp: Date.now() + 50 }, { reset: true }];
+    await Promise.all(gone.map((msg) => node.send({ ...msg, topic: "gone" })));
     // A live stream that ends later shows that a timer of the others would have fired by now.
     await node.send({ topic: "live", payload: 1, timestamp: Date.now() + 50 });
     await node.messages(2);
