@@ -118,7 +118,8 @@ interface AxisHints {
  */
 export function axisOf(x: Float64Array, hints: AxisHints): Axis {
   const epochUnit = hints.isNoTime ? undefined : epochUnitOf(x.find((value) => !Number.isNaN(value)) ?? NaN);
-  const step = typicalStep(x);
+  // Times written with too few digits mostly repeat.
+  const step = typicalStep(x) || Math.abs(x[x.length - 1] - x[0]) / (x.length - 1);
   const known = (seconds: number): Axis => ({ seconds, isKnown: true, isDate: false });
   if (hints.isDate || (epochUnit === "ms" && (hints.unit ?? "ms") === "ms"))
     return { ...known(SECONDS.ms), isDate: true };

@@ -152,6 +152,12 @@ function splitPolar(line: string): string {
   return line.replace(/\(([^,]+)dB,([-+.\de]+)[^)]*\)/g, "$1\t$2");
 }
 
+function refuseNmea(): never {
+  throw badInput(
+    "These are NMEA sentences from a GPS receiver, whose numbers are no decimals. Convert them to CSV first.",
+  );
+}
+
 const LAYOUTS: Layout[] = [
   { name: "Rigol", signature: /^(?=.*\bStart\b)(.*,)?Increment(,|$)/, read: rigol },
   { name: "Rigol", signature: /^X?,CH ?\d.*\nSecond,/, read: timeFirst },
@@ -175,6 +181,7 @@ const LAYOUTS: Layout[] = [
   },
   { name: "LTspice", signature: /^Freq\.,[^]*dB,/, rewrite: splitPolar, read: () => ({ x: 0 }) },
   { name: "LTspice", signature: /^time,[VI]x?\(\w/, read: () => ({ notes: { xUnit: "s" } }) },
+  { name: "NMEA", signature: /^\$G[ABLNP](GGA|RMC),[^]*^\$G[ABLNP](GGA|RMC),/, rewrite: refuseNmea },
   { name: "Arduino serial monitor", signature: /^\d\d:\d\d:\d\d\.\d{3} -> / },
 ];
 

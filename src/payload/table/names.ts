@@ -26,7 +26,7 @@ const COUNTER_NAME =
   /^(|index|idx|i|no|nr|num|n|row|line|pt|point|rec|record|scan|seq|sequence|sample|entry|id|counter|packet|frame|unnamed( \d+)?|((row|line|record|scan|sample|entry|reading|packet|frame|seq|point|data point|measurement) (id|no|nr|num|number|index|count)))$/;
 /** Numbers that say where or what a row is, not what was measured. */
 const TAG_NAME =
-  /^(table|lat(itude)?|lon(g|gitude)?|lng|serial.*|sn|version|status|flags?|mode|crc|checksum|(.* )?id|year|month|day|hour|minute|second)$/;
+  /^(table|lat(itude)?|lon(g|gitude)?|lng|serial.*|sn|version|status|step|cycle( \w)?|(step|cycle) (index|count|no|number).*|flags?|mode|crc|checksum|(.* )?id|year|month|day|hour|minute|second)$/;
 const QUANTITY =
   /(^| )(temp(?!s$|o$)|hum|rh|press|baro|volt|curr|amp|power|light|lux|co2?( |$)|pm ?\d|ph( |$)|acc|gyr|mag|ch(an(nel)?)? ?[a-d\d]( |$)|adc|a\d( |$)|sensor|weight|mass|force|load|level|flow|speed|wind|rain|moist|batt|dew|value|reading|signal|feucht|druck|spannung|strom)/;
 

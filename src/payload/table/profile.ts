@@ -2,7 +2,7 @@
 import type { ColumnLabel } from "../signal";
 import { type CellKind, kindOfCell, kindOfColumn, MAX_CELL_LENGTH } from "./cells";
 import { readTime } from "./dates";
-import { kindOfName, type NameKind, unitInName, withUniqueNames, wordsOf } from "./names";
+import { isUnit, kindOfName, type NameKind, unitInName, withUniqueNames, wordsOf } from "./names";
 import { readNumber } from "./numbers";
 
 /** A sample is made of runs of rows from all over the table, so a few of its steps say nothing. */
@@ -66,6 +66,18 @@ function isMinimum({ name }: ColumnLabel, all: ColumnLabel[]): boolean {
   return twin !== wordsOf(name) && all.some((other) => wordsOf(other.name) === twin);
 }
 
+/** A log with no heading may write the name before each value, and the unit after it: "Temp,21.5,C". */
+function labelBeside(sample: unknown[][], index: number): ColumnLabel | undefined {
+  const wordAt = (column: number): string | undefined => {
+    const word = sample[0]?.[column];
+    const isWord = typeof word === "string" && /[\p{L}%]/u.test(word) && kindOfCell(word) === "text";
+    return isWord && sample.length > 1 && sample.every((row) => row[column] === word) ? word : undefined;
+  };
+  const [before, after] = [wordAt(index - 1), wordAt(index + 1)];
+  if (!before || isUnit(before) || wordAt(index)) return undefined;
+  return { name: before.replace(/[.:=]$/, ""), unit: after && isUnit(after) ? after : undefined };
+}
+
 /** @param labels as the heading has them, where there is one. */
 export function profileColumns(
   labels: ColumnLabel[] | undefined,
@@ -74,7 +86,7 @@ export function profileColumns(
 ): ColumnProfile[] {
   const width = sample.reduce((widest, row) => Math.max(widest, row.length), labels?.length ?? 0);
   const written = Array.from({ length: width }, (_, index): ColumnLabel => {
-    const { name = "", unit = undefined } = labels?.[index] ?? {};
+    const { name = "", unit = undefined } = labels?.[index] ?? labelBeside(sample, index) ?? {};
     return { name, unit: unit || unitInName(name) };
   });
   return withUniqueNames(written).map((label, index) => {
@@ -88,7 +100,7 @@ export function profileColumns(
     const trend = trendOf(values);
     const isWhole = values.every(Number.isInteger);
     // Only the first column goes unnamed because it is an index.
-    const isNamed = labels !== undefined && (written[index].name !== "" || index === 0);
+    const isNamed = written[index].name !== "" || (labels !== undefined && index === 0);
     const nameKind = !isNamed ? "other" : isMinimum(written[index], written) ? "quantity" : kindOfName(written[index]);
     return {
       ...label,

@@ -71,7 +71,14 @@ function isBookkeeping(column: ColumnProfile, x: XChoice | undefined): boolean {
   const { nameKind, counts, words, index, isMonotonic } = column;
   const isBeforeX = x !== undefined && index < x.columns[0].index;
   if (nameKind === "counter") return isMonotonic || column.isConstant || column.values.length < 2 || words === "id";
-  return nameKind === "tag" || isNumericTime(column) || (counts && nameKind !== "quantity" && (!words || isBeforeX));
+  const isSerialNumber =
+    column.isWhole && column.values.every((value) => value > 1e12) && column.distinctCount <= column.values.length / 4;
+  return (
+    nameKind === "tag" ||
+    (isSerialNumber && nameKind === "other") ||
+    isNumericTime(column) ||
+    (counts && nameKind !== "quantity" && (!words || isBeforeX))
+  );
 }
 
 /** How unlike a measurement a column looks. The first of the lowest rank is the default. */
@@ -91,8 +98,10 @@ function separatesRows({ cells }: ColumnProfile, x: XChoice | undefined): boolea
   const positions = x?.columns.at(-1)?.numbers ?? [];
   const changes = cells.flatMap((cell, row) => (row > 0 && cell !== cells[row - 1] ? [row] : []));
   const period = new Set(cells).size;
-  const inTurn = cells.filter((cell, row) => cell === cells[row - period]).length >= 0.8 * (cells.length - period);
-  const goesBack = changes.filter((row) => positions[row] <= positions[row - 1]).length >= changes.length / 2;
+  const inTurn =
+    changes.length >= cells.length / 2 - 1 &&
+    cells.filter((cell, row) => cell === cells[row - period]).length >= 0.8 * (cells.length - period);
+  const goesBack = changes.filter((row) => positions[row] <= positions[row - 1]).length >= 0.45 * changes.length;
   const runsOn =
     cells.filter((cell, row) => cell === cells[row - 1] && positions[row] <= positions[row - 1]).length <=
     cells.length / 10;

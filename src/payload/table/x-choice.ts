@@ -58,9 +58,13 @@ function isClock({ kind, hasDate }: ColumnProfile): boolean {
 }
 
 /** A date as a spreadsheet counts it, or as 20240305. */
-export function isNumericDate({ kind, words, values }: ColumnProfile): boolean {
-  if (kind !== "number" || !/date|datum/.test(words ?? "")) return false;
-  return values.every(isSerialDate) || values.every((value) => !Number.isNaN(fromPackedDate(value)));
+export function isNumericDate({ kind, words, values, nameKind, isMonotonic, unit }: ColumnProfile): boolean {
+  if (kind !== "number") return false;
+  const isPacked = values.every((value) => !Number.isNaN(fromPackedDate(value)));
+  if (/date|datum/.test(words ?? "")) return isPacked || values.every(isSerialDate);
+  // With an hour after it, a date has as many digits as the seconds since 1970.
+  const isTelling = values.length > 2 && isMonotonic && (values[0] < 1e8 || values[0] > 1e11);
+  return isPacked && isTelling && unit === undefined && nameKind !== "quantity" && nameKind !== "counter";
 }
 
 /** Whether a column of numbers is a clock, by its name, or by values as large as the time since 1970. */
@@ -205,8 +209,8 @@ function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfil
     return guess(first);
   const doubt = `"${first.name}" was taken for it. If it is a measurement, set "X column" to none.`;
   if (first.isMonotonic && first.distinctCount > 2) {
-    if (isAxis && first.words !== undefined) return guess(first);
-    if (rest.length < 3 && (first.values.length <= LOGGED_ROWS || !isQuantity))
+    if (isAxis && first.words !== undefined && first.values.length <= LOGGED_ROWS) return guess(first);
+    if (!isQuantity || (rest.length < 3 && first.values.length <= LOGGED_ROWS))
       return guess(first, `x repeats: ${doubt}`);
   }
   const repeats = first.distinctCount < DISTINCT_SHARE * first.values.length;

@@ -88,6 +88,11 @@ describe("the columns of a table", () =>
       table("time,entry_id", (i, t, at) => `${at},${i}`),
       { warnings: /^No measurement/ },
     ],
+    "a meter's number": [
+      table("time,EAN,use", (i, t, at) => `${at},871687120061402458,${t}`),
+      { yColumns: ["use"] },
+      { yColumn: "*" },
+    ],
     "a dead sensor first": [table("t,co2,temp", (i, t) => `${i},-999,${t}`), { y: TEMPS }],
     "digits in full width": ["t,v\n0,２１．５\n1,2", { y: [21.5, 2] }],
     "a name that comes twice": ["t,U,U\n0,1,2\n1,3,4", { yColumns: ["U", "U 2"] }, { yColumn: "*" }],
@@ -185,6 +190,14 @@ describe("the time base of a table", () => {
       long("date,v", (i) => `2024-05-2${i >> 3},${i % 3}`, 16),
       { warnings: /^x repeats: 14 of 16/ },
     ],
+    "a date as one number with no heading": [
+      "20240530,1\n20240531,2\n20240601,3",
+      { x: ["05-30", "05-31", "06-01"].map((day) => `2024-${day}T00:00:00`) },
+    ],
+    "a time with too few digits": [
+      long("", (i) => `${((i >> 2) * 1e-8).toExponential(2)},${i % 3},${i % 5}`, 100),
+      { yColumns: ["column 2"], xUnit: "s", warnings: /^x repeats/ },
+    ],
     "a time as one number": [table("timestamp,v", (i, t) => `20240520080${i}00,${t}`), DATED],
     "a clock without leading zeros": [table("", (i, t) => `2024/5/20 8:${i}:0,${t}`), DATED],
     "dashes in the clock": [table("", (i, t) => `2024-05-20_08-0${i}-00;${t}`), DATED],
@@ -246,6 +259,11 @@ describe("a log that is no table", () =>
       { y: TEMPS, others: [[40, 41, 42, 43]] },
       { yColumn: "*" },
     ],
+    "a name before each value": [
+      table("", (i, t, at) => `${at};Lat.;52.1;Temp.;${t};C`),
+      { ...DATED, yColumns: ["Temp"], unit: "C" },
+    ],
+    "a GPS receiver's sentences": [table("", (i) => `$GPGGA,08000${i}.00,4100.197,N,07354.391,W`), /NMEA/],
     "a stamp and labels": [table("", (i, t, at) => `${at.replace("T", " ")} t1=${t} t2=3`), DATED],
     "a stamp, a space, then commas": [table("", (i, t, at) => `${at.replace("T", " ")} ${t},4${i}`), DATED],
     "a stamp with AM, then spaces": [table("", (i, t) => `5/20/2024 8:0${i}:00 AM ${t} 4`), DATED],
@@ -279,6 +297,10 @@ describe("a long table", () => {
       table("time,node_id,v,w", (i, t, at) => `${at},1,0,0\n${at},2,5,${t}`),
       DATED,
       { yColumn: "node_id 2 w" },
+    ],
+    "is not split by long spells of a state": [
+      long("t,v,step", (i) => `${i},1,${i % 100 < 50 ? "charge" : "rest"}`, 200),
+      { yColumns: ["v"] },
     ],
     "is not split by remarks": [table("time,v,state", (i, t, at) => `${at},${t},${i < 2 ? "heating" : "idle"}`), DATED],
     "finds a sensor with few rows": [
