@@ -47,7 +47,7 @@ function jsonLine(object: Record<string, unknown>): string {
 function wholeJson(payload: unknown): string | undefined {
   if (isRecord(payload)) {
     const line = jsonLine(payload);
-    if (printedFields(line).length > 0) return line;
+    if (/[:[]"?-?\d/.test(line)) return line;
     throw badInput(`Expected a sensor's reading, but got an object with no number in it: ${describe(line)}.`);
   }
   if (typeof payload !== "string" || !payload.startsWith("{") || payload.length > MAX_JSON_CHARACTERS) return undefined;

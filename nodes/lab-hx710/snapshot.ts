@@ -43,9 +43,12 @@ function seenLines({ decoder }: Instrument): SeenLine[] {
 
 /** @param problem why there is no reading, where the instrument cannot know. */
 export function snapshotOf(instrument: Instrument, problem: string | undefined, waiting: string): SensorSnapshot {
-  const { fault, latest, scale, field, calibration, platform } = instrument;
+  const { fault, lineProblem, latest, scale, field, calibration, platform } = instrument;
   return {
-    reading: problem ?? (fault ?? scale.problem)?.message ?? (latest ? describeReading(latest, field) : waiting),
+    reading:
+      problem ??
+      (fault ?? scale.problem)?.message ??
+      (latest ? describeReading(latest, field) : (lineProblem?.message ?? waiting)),
     calibration: summaryOf(calibration),
     lines: seenLines(instrument),
     cellCount: platform?.names.length ?? 1,

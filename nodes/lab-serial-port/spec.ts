@@ -51,7 +51,7 @@ export default describeNode({
       when,
     }),
     resetBoard: flag({
-      label: "Restart the board",
+      label: "Restart board",
       icon: "power-off",
       default: true,
       fixed: true,

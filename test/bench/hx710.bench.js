@@ -5,7 +5,7 @@ const { reportLine } = require("../../dist/src/device/hx71x/protocol");
 const { simulatedPressure } = require("../../dist/src/device/hx71x/simulator");
 const { plugDevice } = require("../peers/support/pty");
 const { deploy, startNode } = require("../support/flow");
-const { glitchyStream } = require("../support/sensor");
+const { glitchyStream, thermalCell } = require("../support/sensor");
 const { until } = require("../support/wait");
 const { benchmark, loopDelayMs, report } = require("./measure");
 
@@ -15,6 +15,7 @@ const countsAt = (at) => 400_000 + ((at * 7919) % 101);
 const FORMS = {
   firmware: (at) => reportLine(at, 25 * at, countsAt(at)),
   labelled: (at) => `HX711 reading: ${countsAt(at)}\r\n`,
+  "several fields": (at) => `Temp: 21.${at % 3} C  Pressure: ${(countsAt(at) / 1e4).toFixed(2)} hPa\r\n`,
 };
 
 /** Decoded from bytes, as MQTT gives them. */
@@ -84,7 +85,29 @@ function reportGlitches(name, signal) {
   });
 }
 
+/** Learns for a day, and gives the share of the error that is left on the six days after, for the worst of some cells. */
+async function reportTemperature() {
+  const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + (value - 2e6) ** 2, 0) / values.length);
+  let worst = 0;
+  for (const lagMinutes of [10, 20, 30, 45, 60]) {
+    const node = await startNode("lab-hx710", { id: `lag${lagMinutes}` });
+    const cell = thermalCell({ seed: lagMinutes, lagMinutes, days: 7, everyMinutes: 1 });
+    const play = (samples) =>
+      Promise.all(
+        samples.map(({ counts, airC, timeMs }) => node.send({ payload: counts, temperature: airC, timestamp: timeMs })),
+      );
+    await node.send({ command: "learn-temperature" });
+    await play(cell.slice(0, 1440));
+    await node.send({ command: "apply-temperature" });
+    await play(cell.slice(1440));
+    const left = rms(node.outputs[0].slice(1440).map(({ payload }) => payload));
+    worst = Math.max(worst, left / rms(cell.slice(1440).map(({ counts }) => counts)));
+  }
+  report("temperature error left on later days, lags of 10 to 60 min", 100 * worst, { unit: "%", atMost: 10 });
+}
+
 benchmark(async () => {
+  await reportTemperature();
   const puffs = simulatedPressure(7);
   reportGlitches("steps", (at) => (Math.floor(at / 100) % 2 ? 1_500_000 : 200_000));
   reportGlitches("puffs", (at) => puffs(at / 10));

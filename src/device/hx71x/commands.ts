@@ -38,7 +38,10 @@ function currentLevel(instrument: Instrument, { force }: LoadRequest): number {
   const level = gauge.level();
   if (level === undefined || fault || (isJumping && force !== true)) {
     const cause = isJumping ? "The reading has just jumped. Let it settle." : "Wait for readings to arrive.";
-    throw new LabError("LAB_NO_READING", `There is no reading to use. ${fault?.message ?? cause}`);
+    throw new LabError(
+      "LAB_NO_READING",
+      `There is no reading to use. ${(fault ?? instrument.lineProblem)?.message ?? cause}`,
+    );
   }
   if (force === true || !gauge.isMoving) return level;
   throw new LabError(

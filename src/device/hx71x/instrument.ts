@@ -49,6 +49,8 @@ export class Instrument {
   field: string | undefined;
   /** Why there is no reading, where the sensor is the cause. */
   fault: SensorEvent | undefined;
+  /** Why there is none, where the lines do not suit the settings. */
+  lineProblem: LabError | undefined;
   gauge!: Gauge;
   scale!: Scale;
   calibration!: Calibration;
@@ -103,7 +105,7 @@ export class Instrument {
   take(items: Decoded[], listener: InstrumentListener): void {
     this.listener = listener;
     for (const item of items) {
-      if (item instanceof LabError) listener.onError(item);
+      if (item instanceof LabError) this.takeError(item);
       else if ("event" in item) this.takeEvent(item);
       else if ("temperatureC" in item) this.thermometer.set(item.temperatureC);
       else this.takeSample(stamped(item));
@@ -132,7 +134,7 @@ export class Instrument {
   disconnect(): void {
     this.startAfresh();
     this.decoder.restart();
-    this.fault = this.field = undefined;
+    this.fault = this.field = this.lineProblem = undefined;
     this.faultsInARow = 0;
   }
 
@@ -150,6 +152,13 @@ export class Instrument {
     this.gauge = new Gauge(this.settings, this.thermometer, state, (event) => this.listener.onEvent(event));
     this.dueMs = -Infinity;
     this.rescale();
+  }
+
+  /** One bad line is no break in the stream, but after two the last reading is no longer the present load. */
+  private takeError(error: LabError): void {
+    if (this.lineProblem && this.latest) this.interrupt();
+    this.lineProblem = error;
+    this.listener.onError(error);
   }
 
   private takeEvent(event: SensorEvent): void {
@@ -170,6 +179,7 @@ export class Instrument {
       this.mode = mode;
       this.startAfresh();
     }
+    this.lineProblem = undefined;
     const converted = this.inRawUnit(received);
     if (!converted) return;
     if (this.scale.problem) return this.listener.onError(this.scale.problem);

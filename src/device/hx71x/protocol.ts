@@ -37,6 +37,7 @@ function checksum(text: string): number {
 
 /** Gives undefined for a line that is not from this firmware. */
 export function parseFirmwareLine(line: string): FirmwareLine | undefined {
+  if (!line.includes("$") && !line.includes("*")) return undefined;
   const frame = FRAME.exec(line);
   if (!frame) return REMNANT.test(line) ? { kind: "corrupt" } : undefined;
   if (checksum(frame[1]) !== parseInt(frame[2], 16)) return { kind: "corrupt" };

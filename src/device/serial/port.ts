@@ -67,7 +67,7 @@ export async function keepDtrOnClose(port: SerialPort): Promise<void> {
     await promisify(execFile)("stty", [process.platform === "linux" ? "-F" : "-f", port.path, "-hupcl"]);
   } catch (error) {
     await closePort(port);
-    const cure = 'Install stty, or tick "Restart the board".';
+    const cure = 'Install stty, or tick "Restart board".';
     throw new LabError("LAB_PORT_FAILED", `Cannot keep ${port.path} from restarting: ${messageOf(error)}. ${cure}`);
   }
 }

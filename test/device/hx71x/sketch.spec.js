@@ -22,6 +22,9 @@ describe("the number in a line", () => {
     ["value: 21.5 masse: 3.5 kgf", "3.5 kgf"],
     ["Batt: 3.7 V  Last: 84210", "84210"],
     ["t_ms:4211,force_N:3.5", "3.5 N"],
+    ["Weight: −3.5 g", "-3.5 g"],
+    ["Weight: 350 g/ Max: 900 g", "350 g"],
+    ["4211 ms: 350 g", "350 g"],
     ["Mass (g): 350", "350 g"],
     ["Weight: 350.0 g  0.77 lb", "350 g"],
     ["Gross: 370 g Tare: 20 g", "370 g"],
@@ -121,6 +124,20 @@ describe("the readings among a sketch's lines", () => {
   it("are told from millis() once that has shown itself", () => {
     const lines = repeat(10, (at) => `${4000 + 101 * at}\t${84210 + (at % 3)}`);
     assert.deepEqual(read(lines).slice(5), ["?", "84210", "84211", "84212", "84210"]);
+  });
+
+  it("go on under a label that counts them, at once where the field says so", () => {
+    const lines = repeat(24, (at) => `Reading #${at}: ${at % 2} g`);
+    const all = repeat(24, (at) => `${at % 2} g`);
+    assert.deepEqual(read(lines), ["0 g", ...repeat(16, () => "?"), ...all.slice(17)]);
+    assert.deepEqual(read(lines, { field: "reading" }), all);
+    assert.equal(
+      read(
+        repeat(9, () => ["Cell 1: 1 g", "Cell 2: 5 g"]),
+        { field: "cell" },
+      ).at(-1),
+      "?",
+    );
   });
 
   it("end in an error where the field is in no line", () =>

@@ -75,12 +75,28 @@ describe("lab-hx710's choice of number", () => {
     await node.refuses({ payload: 84210 }, "LAB_CALIBRATION", /gives counts.* in g/);
   });
 
+  it("does not tare on an old reading once the lines can no longer be read", async () => {
+    const node = await startSensor();
+    await hold(node, 5000);
+    await play(node, ["1 2", "1 2"]);
+    await node.refuses({ command: "tare" }, "LAB_NO_READING", /Cannot tell which number/);
+  });
+
   it("refuses a pressure where the unit is a mass", async () =>
     (await startSensor({ unit: "g" })).refuses(
       { payload: "Pressure: 1.2 kPa" },
       "LAB_BAD_INPUT",
       /cannot be shown in g/,
     ));
+});
+
+describe("lab-hx710 behind the kernel's IIO driver", () => {
+  it("reads in_voltage0_raw as offset binary, and its constant 8388608 as a dead sensor", async () => {
+    const node = await startSensor({ encoding: "offset-binary" });
+    assert.deepEqual(await values(node, "8472818\n"), [84210]);
+    await hold(node, 8388608);
+    assert.match(eventsOf(node, "no-sensor")[0].message, /stuck low/);
+  });
 });
 
 describe("lab-hx710 behind mqtt in", () => {

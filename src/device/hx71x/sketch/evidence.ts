@@ -1,6 +1,6 @@
 // How likely a printed number is to be the reading.
 import { physicalUnit, unitFactor } from "../units";
-import { isLibraryLabel, isSettingLabel, isTemperature, type PrintedField } from "./labels";
+import { isLibraryLabel, isSetting, isTemperature, type PrintedField } from "./labels";
 
 /** From no evidence up. Of a sketch's numbers, the one with the best is read. */
 export const RANK = {
@@ -21,15 +21,14 @@ const COUNTER_JITTER = 0.2;
 
 /** @param wantedUnit the unit of the readings, where it is set. */
 export function rankOf(field: PrintedField, wantedUnit: string | undefined): number {
-  const { unit } = field;
-  const label = field.name.toLowerCase();
-  if (isSettingLabel(label) || isTemperature(field)) return RANK.never;
+  const { name, unit } = field;
+  if (isSetting(field) || isTemperature(field)) return RANK.never;
   if (unit !== undefined) {
     if (!physicalUnit(unit)) return /^([mu]?s|sec|min)$/.test(unit) ? RANK.never : RANK.otherUnit;
     return wantedUnit !== undefined && unitFactor(unit, wantedUnit) ? RANK.wantedUnit : RANK.unit;
   }
-  if (isLibraryLabel(label)) return /hx71\w+\./.test(label) ? RANK.chipLabel : RANK.libraryLabel;
-  return label === "" ? RANK.bare : RANK.unknownLabel;
+  if (isLibraryLabel(name)) return /hx71\w+\./i.test(name) ? RANK.chipLabel : RANK.libraryLabel;
+  return name === "" ? RANK.bare : RANK.unknownLabel;
 }
 
 /** Whether two numbers are one quantity in two units, as far as their digits tell. */

@@ -3,7 +3,7 @@ import { badInput, describe, type LabError } from "../../../base/errors";
 import { parseJson } from "../../../base/store";
 import { isRecord } from "../../../base/values";
 import { physicalUnit } from "../units";
-import { isLibraryLabel, type PrintedField, resolutionOf, unitInLabel, unitOf } from "./labels";
+import { isLibraryLabel, memoized, type PrintedField, resolutionOf, unitInLabel, unitOf } from "./labels";
 
 const CLOCK = String.raw`\d{1,2}:\d\d:\d\d(?:[.:]\d+)?(?: ?[AP]M\b|Z|[-+]\d\d:?\d\d)?`;
 const DATE = String.raw`\d{4}[-/]\d\d?[-/]\d\d?T?|\d\d?[./]\d\d?[./]\d{4}`;
@@ -16,7 +16,7 @@ const NO_VALUE = String.raw`${CLOCK}|${DATE}|0x[\da-f]+|\([^()]*\)(?=\s*[:=])|\[
 const DIGITS = String.raw`[-+]?(?:\d{1,3}(?:,\d{3})+\.\d+(?= ?[a-z]+(?![\w:=]))|\d+(?:\.\d+)?(?:e[-+]?\d+)?|\.\d+|(?:nan|inf|ovf)\b)`;
 /** A number on its own, so not the 711 of HX711 or a part of 0.5.2, and then the word that may be its unit. */
 const TOKEN = new RegExp(
-  String.raw`${NO_VALUE}|(?<![\w.+-])(${DIGITS})(?![\d/-]|\.\w|\s*[:=])(?:([ \t]*|, ?)([\p{L}°%℃*\uFFFD][\p{L}\d/]*)(?![\p{L}\w]|\s*[:=]))?`,
+  String.raw`${NO_VALUE}|(?<![\w.+-])(${DIGITS})(?![\d/-]|\.\w|\s*[:=])(?:([ \t]*|, ?)([\p{L}°%℃*\uFFFD][\p{L}\d]*(?:\/\p{L}+)?)(?![\p{L}\w]|\s*[:=]))?`,
   "giu",
 );
 const SEPARATORS = /^[\s,;|"{}[\]()<>]*$/;
@@ -46,7 +46,7 @@ export function checkPunctuation(
   isByPosition: boolean,
 ): void {
   if (fields.length < 2 || line.includes("{")) return;
-  if (COMMA_IN_NUMBER.test(line)) throw punctuationError(line);
+  if (line.includes(",") && COMMA_IN_NUMBER.test(line)) throw punctuationError(line);
   const isSplit = [chosen, fields.at(fields.indexOf(chosen) + 1)].some((field) => field && /^['’]?$/.test(field.name));
   if (!isByPosition && isSplit && SPLIT_NUMBER.test(line.replace(CONSOLE_PREFIX, ""))) throw punctuationError(line);
 }
@@ -77,7 +77,7 @@ function applyUnitKeys(entries: [string, unknown][], fields: PrintedField[]): vo
   for (const [key, word] of entries) {
     if (typeof word !== "string" || !/^(units?|unit_of_measurement|tempunit)$/i.test(key)) continue;
     const bare = fields.filter(({ unit }) => unit === undefined);
-    const known = bare.filter(({ name }) => isLibraryLabel(name.toLowerCase()));
+    const known = bare.filter(({ name }) => isLibraryLabel(name));
     if (/^temp/i.test(key))
       bare.filter(({ name }) => /temperature$/i.test(name)).forEach((field) => (field.unit = unitOf(word)));
     else if (bare.length === 1 || known.length === 1) (known[0] ?? bare[0]).unit = unitOf(word);
@@ -89,6 +89,17 @@ function embeddedJson(line: string): unknown {
   const start = line.indexOf("{");
   return start < 0 ? undefined : parseJson(line.slice(start, line.lastIndexOf("}") + 1));
 }
+
+/** What the text before a number says of it. */
+const labelIn = memoized((gap): { name: string; sign: number; isLoose: boolean } => {
+  // A scale with a display pads its number between the sign and the digits.
+  const paddedSign = /[,:=]\s*([-+])\s+$/.exec(gap)?.[1];
+  const words = (paddedSign ? gap.slice(0, gap.lastIndexOf(paddedSign)) : gap).replace(CLOCKS, "");
+  const text = words.replace(BEFORE_LABEL, "").trimEnd();
+  const name = text.replace(/"?\s*[:=：,([]$/, "");
+  const isLoose = !/[:=：]$/.test(text) && name !== "" && !isLibraryLabel(name);
+  return { name, sign: paddedSign === "-" ? -1 : 1, isLoose };
+});
 
 function textFields(text: string, wanted: readonly string[]): PrintedField[] {
   const fields: PrintedField[] = [];
@@ -104,19 +115,13 @@ function textFields(text: string, wanted: readonly string[]): PrintedField[] {
     if (space?.startsWith(",") && !physicalUnit(unit ?? ""))
       [unit, TOKEN.lastIndex] = [undefined, match.index + digits.length];
 
-    const gap = text.slice(end, match.index);
-    // A scale with a display pads its number between the sign and the digits.
-    const paddedSign = /[,:=]\s*([-+])\s+$/.exec(gap)?.[1];
-    let name = (paddedSign ? gap.slice(0, gap.lastIndexOf(paddedSign)) : gap).replace(BEFORE_LABEL, "").trimEnd();
-    if (/\d[:/.-]\d/.test(name)) name = name.replace(CLOCKS, "").replace(BEFORE_LABEL, "");
-    const hasColon = /[:=：]$/.test(name);
-    name = name.replace(/"?\s*[:=：,([]$/, "").replace(/^\[$/, "");
-    const label = name.toLowerCase();
-    const isLoose = !hasColon && name !== "" && !isLibraryLabel(label) && !wanted.includes(label);
+    const label = labelIn(text.slice(end, match.index));
+    const { name } = label;
+    const isLoose = label.isLoose && !wanted.includes(name.toLowerCase());
     // Such a number is a part of a sentence, "Starting in 3", or of the next label: "Load_cell 1 output val:".
     if (isLoose && unit === undefined && (/\s/.test(name) || /[:=]/.test(text.slice(TOKEN.lastIndex)))) continue;
 
-    const value = (paddedSign === "-" ? -1 : 1) * Number(digits.replaceAll(",", ""));
+    const value = label.sign * Number(digits.includes(",") ? digits.replaceAll(",", "") : digits);
     unit ??= name === "" ? undefined : unitInLabel(name);
     fields.push({ name, value, unit, resolution: resolutionOf(digits), isLoose });
     end = TOKEN.lastIndex;
@@ -133,7 +138,9 @@ function textFields(text: string, wanted: readonly string[]): PrintedField[] {
 export function printedFields(line: string, wanted: readonly string[] = []): PrintedField[] {
   if (BOOT_LINE.test(line)) return [];
   const json = embeddedJson(line);
-  return json === undefined ? textFields(line.replace(CONSOLE_PREFIX, ""), wanted) : jsonFields(json, "", []);
+  return json === undefined
+    ? textFields(line.replace(CONSOLE_PREFIX, "").replaceAll("−", "-"), wanted)
+    : jsonFields(json, "", []);
 }
 
 /** The names in a line such as "time_ms,weight_g", which may head the lines that follow. */

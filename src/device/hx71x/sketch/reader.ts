@@ -3,7 +3,8 @@ import { badInput, describe, type LabError, shorten } from "../../../base/errors
 import { physicalUnit, unitFactor } from "../units";
 import { CounterWatch, isSameQuantity, RANK, rankOf } from "./evidence";
 import { checkPunctuation, columnNames, printedFields, underColumns } from "./fields";
-import { celsiusOf, isLibraryLabel, isSettingLabel, isTemperature, type PrintedField } from "./labels";
+import { NumberedLabels } from "./numbered-labels";
+import { celsiusOf, isLibraryLabel, isSetting, isTemperature, type PrintedField } from "./labels";
 
 export interface SketchSettings {
   /** A label or a part of one, or a position from 1. Without it, the likeliest number is taken. */
@@ -67,13 +68,13 @@ function selectorOf(field: string): Selector {
 /** A whole label is preferred to a last key of JSON, and that to a part of a label. */
 function select(fields: PrintedField[], wanted: Selector): PrintedField[] {
   if (typeof wanted === "number") {
-    const isBanner = fields.every(({ name, isLoose }) => isLoose || isSettingLabel(name.toLowerCase()));
+    const isBanner = fields.every((field) => field.isLoose || isSetting(field));
     return isBanner ? [] : fields.slice(wanted - 1, wanted);
   }
   const tests = [
     (label: string) => label === wanted,
     (label: string) => label.endsWith(`.${wanted}`),
-    (label: string) => label.includes(wanted) && (!isSettingLabel(label) || isSettingLabel(wanted)),
+    (label: string) => label.includes(wanted) && (!isSetting({ name: label }) || isSetting({ name: wanted })),
   ];
   for (const test of tests) {
     const found = fields.filter(({ name }) => test(name.toLowerCase()));
@@ -109,12 +110,14 @@ export class SketchReader {
   private readonly labels: string[];
   private readonly series = new Map<string, Series>();
   private readonly thermometers = new Set<string>();
+  private readonly numbered = new NumberedLabels();
   private counters: CounterWatch[] = [];
   private columns: string[] | undefined;
   private chosen: Series | undefined;
   private announced: Series | undefined;
   private rival: Series | undefined;
   private unmatchedLines = 0;
+  private lastName = "";
 
   constructor(private readonly settings: SketchSettings = {}) {
     const { field, temperatureField, cells = [] } = settings;
@@ -146,7 +149,8 @@ export class SketchReader {
       return { readings: [], temperatureC };
     }
     checkPunctuation(line, fields, field, typeof this.wanted === "number");
-    const series = this.seriesOf(field, fields);
+    this.lastName = this.withoutLineNumber(field.name, line);
+    const series = this.seriesOf(field, fields, this.lastName);
     if (field.resolution !== undefined) series.resolution = Math.min(series.resolution ?? Infinity, field.resolution);
     const reading = {
       name: field.name,
@@ -228,8 +232,21 @@ export class SketchReader {
     return this.counters[0].isCounter ? best.slice(1) : best;
   }
 
-  private seriesOf(field: PrintedField, fields: PrintedField[]): Series {
-    const { name, unit } = field;
+  private withoutLineNumber(name: string, line: string): string {
+    const numbered = this.numbered.judge(name);
+    if (!numbered) return name;
+    // The field has vouched for it, so it goes on as the series of the line before.
+    if (this.wanted !== undefined) return this.lastName;
+    if (numbered.isCounter) return numbered.stem;
+    if ((this.chosen?.lines ?? 0) >= ESTABLISHED_LINES) return name;
+    throw badInput(
+      `Cannot tell yet whether the number in the label of ${describe(line)} counts lines or names a cell. ` +
+        "Set the field, or list the cells to add up.",
+    );
+  }
+
+  private seriesOf(field: PrintedField, fields: PrintedField[], name: string): Series {
+    const { unit } = field;
     const quantity = unit && (unitFactor(unit, "g") ? "g" : unitFactor(unit, "Pa") ? "Pa" : unit);
     const key = `${name || fields.length}\n${quantity ?? ""}`;
     let series = this.series.get(key);
@@ -240,7 +257,7 @@ export class SketchReader {
       const rank = typeof this.wanted === "string" ? RANK.wantedUnit : rankOf(field, this.settings.unit);
       series = {
         rank,
-        name: fieldSetting(field, fields),
+        name: name === field.name ? fieldSetting(field, fields) : name || "1",
         lines: 0,
         run: 0,
         turns: 0,
@@ -287,7 +304,7 @@ export class SketchReader {
     if (isLoose) return hasLoadUnit ? 2 : LOOSE_LINES;
     if (typeof this.wanted === "string" || looksLikeData) return 1;
     if (rank <= RANK.unknownLabel) return rank === RANK.unknownLabel ? 2 : ESTABLISHED_LINES;
-    return hasLoadUnit && name.split(" ").length > 3 && !isLibraryLabel(name.toLowerCase()) ? 2 : 1;
+    return hasLoadUnit && name.split(" ").length > 3 && !isLibraryLabel(name) ? 2 : 1;
   }
 
   /** Whether no other series that is as likely comes in turn with this one. */
