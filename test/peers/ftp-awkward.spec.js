@@ -70,6 +70,8 @@ describe("awkward hosts", () => {
       // pyftpdlib reads every name as UTF-8.
       if (name === "pyftpdlib") await assert.rejects(deploy(site.pool, options), refusal("names", /name encoding/));
       else await deploy(site.pool, options);
+      const put = await runOperation(site.pool, { operation: "put", path: names[0], payload: "" });
+      assert.equal(put.warnings?.length, name === "pyftpdlib" ? 1 : undefined);
       assert.deepEqual(stored().sort(), name === "pyftpdlib" ? [] : [".labkit-manifest", ...names]);
     });
   }
@@ -82,12 +84,15 @@ describe("awkward hosts", () => {
     await site.refuses(CHANGED, refusal("cannot-carry"), { dryRun: true });
   });
 
-  it("refuses a swap where ProFTPD bars the account from .htaccess", async () => {
-    const site = await siteOn(proftpd({ settings: ['PathDenyFilter "htaccess$"'] }), { strategy: "swap" });
-    await site.publish(SITE);
-    site.addByHand({ "docs/.htaccess": "Require valid-user" });
-    await site.refuses(CHANGED, refusal("cannot-carry", /move .*docs\/\.htaccess/));
-  });
+  for (const protocol of ["ftps", "sftp"]) {
+    it(`refuses a swap over ${protocol} where ProFTPD bars the account from names that it must carry`, async () => {
+      const settings = ['PathDenyFilter "(htaccess|[.]php)$"'];
+      const site = await siteOn(proftpd({ protocol, settings }), { strategy: "swap" });
+      await site.publish(SITE);
+      site.addByHand({ "docs/.htaccess": "Require valid-user", "form.php": "", "photo.jpg": "" });
+      await site.refuses(CHANGED, { ...refusal("cannot-carry"), paths: ["docs/.htaccess", "form.php"] });
+    });
+  }
 
   it("refuses a name that ProFTPD rewrites", async () => {
     const rules = ["LoadModule mod_rewrite.c", "RewriteEngine on", "RewriteMap replace int:replaceall"];

@@ -61,6 +61,19 @@ for (const [name, startServer] of Object.entries({ vsftpd, pureFtpd, proftpd, py
       assert.deepEqual((await publish({ verify: true })).uploaded, []);
     });
 
+    it("makes and verifies many folders with long names, which takes large batches of commands", async () => {
+      const files = Object.fromEntries(
+        Array.from({ length: 30 }, (_, at) => [`${"long name ".repeat(20)}${at}/a.txt`, "a"]),
+      );
+      const { publish } = await connect(
+        server,
+        { remoteDir: "long", localDir: writeTree(files) },
+        { retries: 0, timeout: 10 },
+      );
+      await publish({});
+      assert.deepEqual([(await publish({ verify: true })).uploaded, readTree(onServer("long"))], [[], files]);
+    });
+
     it("never writes or deletes through a link on the server", async () => {
       seed({ "precious/keep.txt": "keep", "linked/a.txt": "a" });
       fs.symlinkSync("../precious", onServer("linked/link"));

@@ -1,11 +1,13 @@
 import { createHash, randomBytes } from "node:crypto";
 import fs from "node:fs/promises";
+import { posix } from "node:path";
 import { inSlices } from "../../base/pace";
 import { localError, readRange } from "../local";
 import { succeeds, wrongSize } from "../remote/errors";
 import { findEntry, replaceFile, settleAside, statOne } from "../remote/files";
 import { needsModeCheck, wrongModeWarning } from "../remote/modes";
 import { temporaryPath } from "../remote/own-names";
+import { folded, unusualIn } from "../remote/paths";
 import { PrefixCheck } from "../remote/resume";
 import type { FileFacts, RemoteSession, UploadContent } from "../remote/session";
 import type { Task } from "../task";
@@ -79,7 +81,9 @@ class Put {
     const { task, path, content } = this;
     const { lastPuts } = task.server.traits;
     try {
-      const { modified } = (await task.step((session) => this.attempt(session))) ?? {};
+      const facts = await task.step((session) => this.attempt(session));
+      const modified = facts?.modified;
+      if (facts) await task.step((session) => this.checkName(session));
       lastPuts.delete(path);
       if (!this.choices.resume || modified === undefined || content.size < REMEMBERED_FROM_BYTES) return;
       lastPuts.set(path, {
@@ -125,6 +129,21 @@ class Put {
       if (found !== mode) onWarning?.(wrongModeWarning(path, found, mode));
     }
     return facts;
+  }
+
+  /** A server that changes a name changes it in every command, so only its listing shows that. */
+  private async checkName(session: RemoteSession): Promise<void> {
+    const { path } = this;
+    const { keptCharacters } = session.traits;
+    const untried = unusualIn(path).filter((character) => !keptCharacters.has(character));
+    const listing = untried.length > 0 ? await session.list(posix.dirname(path)) : undefined;
+    const name = folded(posix.basename(path));
+    if (listing?.entries.some((entry) => folded(entry.name) === name)) {
+      for (const character of untried) keptCharacters.add(character);
+    } else if (listing?.complete) {
+      const cure = "Check the server's name encoding, or use a plainer name.";
+      this.choices.onWarning?.(`The server took ${path}, but does not list it under that name. ${cure}`);
+    }
   }
 
   /** Of a large file that has the size and time that our last upload left, only the end is read back. */

@@ -4,10 +4,10 @@ import { succeeds } from "../remote/errors";
 import { ensureFolder, exists, listAll } from "../remote/files";
 import { isUndecoded } from "../remote/ftp-names";
 import { TEMPORARY_NAME } from "../remote/own-names";
-import { ancestorsOf, isInside, parentOf } from "../remote/paths";
+import { ancestorsOf, folded, isInside, parentOf } from "../remote/paths";
 import type { Entry, RemoteSession } from "../remote/session";
+import { PROBE_PREFIX } from "./lock";
 import type { DeployTarget } from "./manifest";
-import { folded } from "./plan";
 import type { Run } from "./run";
 import type { DeploySource } from "./source";
 
@@ -22,6 +22,7 @@ const OFTEN_HIDDEN = [
   ".env",
   "web.config",
 ];
+const MAX_SAMPLES = 200;
 const OWN_AT_TOP = /^[._]labkit-(manifest|lock)$/;
 
 /** Something in the live version that a swap would leave behind. */
@@ -166,16 +167,27 @@ export async function findDifferences(run: Run, comparison: Comparison): Promise
   return { ...walk.found, carry: [...new Set(walk.found.carry)] };
 }
 
-/** Hosts bar accounts from names such as ".htaccess". One path of each dot name is tried. */
+/**
+ * Hosts bar accounts from names such as ".htaccess" or "*.php", and then do not move them. Each dot name and each
+ * extension is tried on an empty folder inside the lock folder.
+ */
 export async function findUnmovable(run: Run, live: DeployTarget, carry: string[]): Promise<Obstacle[]> {
-  const samples = new Map(carry.map((path) => [posix.basename(path), path]));
-  const obstacles: Obstacle[] = [];
-  for (const [name, path] of samples) {
-    if (!name.startsWith(".")) continue;
-    const isMovable = live.prefix === "." && (await run.step((session) => session.mayRename(live.path(path))));
-    if (!isMovable) obstacles.push({ path, problem: `The server does not let this account move ${live.path(path)}` });
+  const { scratch } = run;
+  const sampleName = (name: string): string =>
+    name.startsWith(".") ? name : PROBE_PREFIX + (/\.\w+$/.exec(name)?.[0] ?? "file");
+  const samples = [...new Map(carry.map((path) => [sampleName(posix.basename(path)), path]))].slice(0, MAX_SAMPLES);
+  const barred = samples.filter(([name]) => live.prefix !== "." && name.startsWith(".") && !scratch);
+  if (scratch) {
+    const probes = samples.map(([name]) => posix.join(scratch.folder, name));
+    for (const probe of probes) scratch.made.add(probe);
+    await run.step(async (session) => {
+      const areMade = await session.tryMakeFolders(probes);
+      for (const [at, probe] of probes.entries()) {
+        if (!areMade[at] && !(await succeeds(ensureFolder(session, probe)))) barred.push(samples[at]);
+      }
+    });
   }
-  return obstacles;
+  return barred.map(([, path]) => ({ path, problem: `The server does not let this account move ${live.path(path)}` }));
 }
 
 /** Moves paths from the outgoing version to the live one. It replaces nothing, and is not stopped by a cancel. */

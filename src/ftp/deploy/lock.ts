@@ -16,7 +16,7 @@ import { pause } from "../remote/server";
 import type { RemoteSession } from "../remote/session";
 import { explainFullServer, type Run } from "./run";
 
-/** Starts the name of each folder that the holder makes in the lock folder to try a name out. */
+/** The holder tries names out on folders in the lock folder. Each starts with this, or with a dot. */
 export const PROBE_PREFIX = "probe-";
 const ENTRY = /^([0-9a-f]{12})-(\d+)-([0-9a-f]{8})-\d+$/;
 const BEATS_PER_LEASE = 4;
@@ -171,7 +171,9 @@ class Lock {
       if (!isDead || !(await succeeds(session.removeFolder(posix.join(folder, name))))) found = true;
     }
     if (found) return true;
-    const oldProbes = names.filter((name) => name.startsWith(PROBE_PREFIX)).map((name) => posix.join(folder, name));
+    const oldProbes = names
+      .filter((name) => name.startsWith(PROBE_PREFIX) || name.startsWith("."))
+      .map((name) => posix.join(folder, name));
     if (folder !== this.place.folder) await session.tryRemoveFolders([...oldProbes, folder]);
     else if (hasOurEntry) for (const probe of oldProbes) this.probes.add(probe);
     return false;

@@ -5,14 +5,10 @@ import { posix } from "node:path";
 import { badInput } from "../../base/errors";
 import { pacer } from "../../base/pace";
 import { encodeLine } from "../remote/ftp-names";
-import { ancestorsOf } from "../remote/paths";
+import { ancestorsOf, FINAL_DOT, folded, unusualIn } from "../remote/paths";
 import { PROBE_PREFIX } from "./lock";
-import { folded } from "./plan";
 import { refused, type Run } from "./run";
 
-/** Stands for a dot at the end of a name, which Windows drops. */
-const FINAL_DOT = ".";
-const UNUSUAL = /[^\w.-]/gu;
 /** Keeps a probe's name well below 255 bytes. */
 const CHARACTERS_PER_PROBE = 32;
 /** A site in Chinese has thousands of characters, and a server treats them alike. */
@@ -76,11 +72,6 @@ export async function indexByFoldedPath(
     if (isMerged === undefined) run.warnings.push(`${pair}. A server that ignores this cannot hold both.`);
   }
   return index;
-}
-
-function unusualIn(path: string): string[] {
-  const name = posix.basename(path);
-  return [...(name.match(UNUSUAL) ?? []), ...(name.endsWith(".") ? [FINAL_DOT] : [])];
 }
 
 /** Refuses new files and folders whose names the server's encoding cannot hold, or that the server would change. */

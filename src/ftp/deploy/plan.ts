@@ -2,6 +2,7 @@
 import type { LabError } from "../../base/errors";
 import { counted } from "../../base/format";
 import { pacer } from "../../base/pace";
+import { folded } from "../remote/paths";
 import type { Manifest } from "./manifest";
 import { refused } from "./run";
 import type { DeploySource } from "./source";
@@ -12,11 +13,6 @@ export interface Plan {
   deletions: string[];
   newFolders: string[];
   oldFolders: string[];
-}
-
-/** Equal for names that a Windows or macOS server takes for the same. */
-export function folded(path: string): string {
-  return path.normalize("NFC").toLowerCase();
 }
 
 /** @param stale paths whose copy on the server is not what the manifest says. */

@@ -5,10 +5,10 @@ import { pacer } from "../../base/pace";
 import { succeeds } from "../remote/errors";
 import { statOne } from "../remote/files";
 import { TEMPORARY_NAME } from "../remote/own-names";
-import { ancestorsOf, byDepth, isAtOrBelow, parentOf } from "../remote/paths";
+import { ancestorsOf, byDepth, folded, isAtOrBelow, parentOf } from "../remote/paths";
 import type { Entry, RemoteSession } from "../remote/session";
 import type { Manifest, DeployTarget } from "./manifest";
-import { folded, type Plan } from "./plan";
+import type { Plan } from "./plan";
 import { refused, type Run } from "./run";
 import type { DeploySource } from "./source";
 

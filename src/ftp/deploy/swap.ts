@@ -15,6 +15,7 @@ import { storedTooNew } from "../../base/store";
 import { isRefusal, succeeds } from "../remote/errors";
 import {
   ensureFolder,
+  findEntry,
   readWhole,
   removeFolderIfEmpty,
   removeIfPresent,
@@ -295,7 +296,8 @@ export class Swap {
   }
 
   private async readJournal(session: RemoteSession): Promise<Journal | undefined> {
-    const facts = await statOne(session, this.journalPath);
+    // Many servers word a refusal as they do a missing file.
+    const facts = (await statOne(session, this.journalPath)) ?? (await findEntry(session, this.journalPath));
     if (!facts) return undefined;
     const bytes = await readWhole(session, this.journalPath, facts.size, MAX_JOURNAL_BYTES);
     const { version, rollback, carry } = parseRow(bytes.toString());

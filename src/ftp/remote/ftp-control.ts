@@ -12,6 +12,8 @@ import { handshake, tlsOptionsFor } from "./trust";
 
 const MASK = "********";
 const MAX_LINE_LENGTH = 65_536;
+/** Pure-FTPd hangs on a batch of commands in a TLS record that is larger than its line buffer of about 4 KB. */
+const TLS_RECORD_BYTES = 1024;
 /** Keeps a router from forgetting the control connection, which is silent through a long transfer. */
 const KEEP_ALIVE_MS = 20_000;
 /** "CWD ." and Telnet's "data mark". It succeeds only on a server that takes Telnet commands out of a line. */
@@ -90,6 +92,7 @@ export class Control extends FTPContext {
     this.unfinishedLine = "";
     await this.inTime(handshake(socket.pause(), this.endpoint, this.signal));
     this.signal.throwIfAborted();
+    socket.setMaxSendFragment(TLS_RECORD_BYTES);
     socket.resume();
   }
 

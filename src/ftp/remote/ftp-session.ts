@@ -7,7 +7,7 @@ import { connectPassive, type Transfer, transfer } from "./ftp-data";
 import { Lister } from "./ftp-lister";
 import { parseFactsLine, parseStatNames, parseTimestamp } from "./ftp-listing";
 import { logIn } from "./ftp-login";
-import { ftpReason, hadNoDataConnection } from "./refusals";
+import { ftpReason, hadNoDataConnection, isOutOfSequence } from "./refusals";
 import type {
   Chunks,
   Entry,
@@ -82,7 +82,10 @@ export class FtpSession implements RemoteSession {
     const { profile } = this.control;
     if (profile.listsByStat && known.length > 0 && this.home.startsWith("/")) {
       this.isAway = true;
-      const [moved, status] = await this.control.askAll([`CWD ${folder}`, "STAT ."]);
+      const [moved, status] = await this.control.askAll([`CWD ${folder}`, "STAT ."]).catch((error: unknown) => {
+        profile.listsByStat = false;
+        throw error;
+      });
       const names = moved.code < 300 ? await parseStatNames(status) : undefined;
       if (names && known.every((name) => names.includes(name))) return names;
       if (names?.length === 0) profile.listsByStat = false;
@@ -136,13 +139,6 @@ export class FtpSession implements RemoteSession {
   async rename(from: string, to: string): Promise<void> {
     const refused = (await this.fromHome([`RNFR ${from}`, `RNTO ${to}`])).find(({ code }) => code >= 400);
     if (refused) throw ftpRefusal(`rename ${from} to ${to}`, refused);
-  }
-
-  async mayRename(path: string): Promise<boolean> {
-    const [reply] = await this.fromHome([`RNFR ${path}`]);
-    // ProFTPD takes no other command until the rename is completed.
-    if (reply.code < 400) this.close();
-    return isDone(reply, `rename ${path}`) || ftpReason(reply) !== "forbidden";
   }
 
   async remove(path: string): Promise<void> {
@@ -242,7 +238,12 @@ export class FtpSession implements RemoteSession {
         // The TLS session has expired on the server, and only a new login gives another.
         profile.staleBefore = performance.now();
         this.control.close();
-      } else if (early && isTemporary(error)) profile.connectsEarly = false;
+      } else if (early && (isTemporary(error) || isOutOfSequence(error))) {
+        profile.connectsEarly = false;
+        // The server has forgotten the data connection, and nothing has been transferred.
+        const isForgotten = hadNoDataConnection(error) || isOutOfSequence(error);
+        if (isForgotten && !this.control.signal.aborted) return await transfer(this.control, request);
+      }
       throw error;
     } finally {
       this.isTransferring = false;

@@ -50,3 +50,17 @@ export function byDepth(folders: Iterable<string>): string[][] {
   for (const folder of folders) (levels[ancestorsOf(folder).length] ??= []).push(folder);
   return levels.filter(Boolean);
 }
+
+/** Equal for names that a Windows or macOS server takes for the same. */
+export function folded(path: string): string {
+  return path.normalize("NFC").toLowerCase();
+}
+
+/** Stands for a dot at the end of a name, which Windows drops. */
+export const FINAL_DOT = ".";
+
+/** The characters in a path's last name that some server might change. */
+export function unusualIn(path: string): string[] {
+  const name = posix.basename(path);
+  return [...(name.match(/[^\w.-]/gu) ?? []), ...(name.endsWith(".") ? [FINAL_DOT] : [])];
+}

@@ -15,6 +15,7 @@ const SAYS_ABSENT = /no such|not found|no files|does ?n[o']t exist|can ?not find
 const SAYS_FORBIDDEN = /denied|forbidden|prohibited|not (permitted|allowed)|not enough privileges/i;
 const SAYS_FULL = /quota|no space|disk (is )?full|not enough space/i;
 const NO_DATA_CONNECTION = 425;
+const BAD_SEQUENCE = 503;
 const SFTP_REASONS: Record<number, RefusalReason> = { 2: "absent", 3: "forbidden", 8: "unsupported" };
 
 export function ftpReason({ code, message }: FtpReply): RefusalReason {
@@ -39,6 +40,10 @@ export function sftpReason(status: number, message: string): RefusalReason {
 /** Whether the server could not open the data connection, and so has transferred nothing. */
 export function hadNoDataConnection(error: unknown): boolean {
   return (error as { replyCode?: number } | undefined)?.replyCode === NO_DATA_CONNECTION;
+}
+
+export function isOutOfSequence(error: unknown): boolean {
+  return (error as { replyCode?: number } | undefined)?.replyCode === BAD_SEQUENCE;
 }
 
 /** vsftpd and Pure-FTPd answer the listing of an unreadable folder with success, and tell the truth only in words. */

@@ -110,8 +110,6 @@ export interface RemoteSession {
   write(path: string, chunks: Chunks, options?: TransferOptions): Promise<void>;
   /** Replaces an existing file, where the server can. */
   rename(from: string, to: string): Promise<void>;
-  /** False where the server is known to refuse any rename of this path. It changes nothing. */
-  mayRename(path: string): Promise<boolean>;
   remove(path: string): Promise<void>;
   makeFolder(path: string): Promise<void>;
   removeFolder(path: string): Promise<void>;

@@ -192,11 +192,6 @@ export class SftpSession implements RemoteSession {
     });
   }
 
-  /** SFTP has no way to ask without renaming. */
-  mayRename(): Promise<boolean> {
-    return Promise.resolve(true);
-  }
-
   remove(path: string): Promise<void> {
     return this.call(`delete ${path}`, (done) => this.sftp.unlink(path, done));
   }

@@ -205,7 +205,7 @@ describe("a sync", () => {
     server.on.EPSV = (_none, usual, connection) => ((connection.hasRenamed = false), usual());
     let refusals = 0;
     server.on.STOR = (_file, usual, connection) =>
-      connection.hasRenamed ? (refusals++, "425 Use PASV first") : usual();
+      connection.hasRenamed ? (refusals++ ? "425 Use PASV first" : "503 Bad sequence") : usual();
     const files = Object.fromEntries([..."abcdefghij"].map((name) => [name, name]));
     await publish(files);
     assert.deepEqual(live(), files);
