@@ -1,6 +1,7 @@
 import { badSetting } from "../../src/base/errors";
 import { counted } from "../../src/base/format";
 import { spareHeapBytes } from "../../src/base/memory";
+import { ownPoints } from "../../src/log/points";
 import type { LogAnswer, LogColumn, LogSelection } from "../../src/log/query";
 import { spanOfSettings } from "../../src/log/span";
 import type { LogStore } from "../../src/log/store";
@@ -21,6 +22,8 @@ const MAX_VALUES = 20_000_000;
 const VALUE_BYTES = 60;
 /** Less than the trip to a worker. */
 const INLINE_VALUES = 3000;
+/** In the form. */
+const MAX_LISTED = 200;
 
 function unitsOf(columns: LogColumn[]): Record<string, string> {
   return Object.fromEntries(columns.flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])));
@@ -39,13 +42,12 @@ function withUniqueNames(columns: LogColumn[]): LogColumn[] {
 
 async function sendPoints({ time, columns }: LogAnswer, about: Message, isRaw: boolean, job: QueryJob): Promise<void> {
   if (columns.length === 0) job.send({ ...about, payload: [] });
-  for (const { name, unit, values } of columns) {
-    // Among readings, an empty cell is only the time of another topic's.
-    const isKept = (_value: number, row: number): boolean => !Number.isNaN(values[row]);
-    const points =
-      isRaw && columns.length > 1 ? { x: time.filter(isKept), y: values.filter(isKept) } : { x: time, y: values };
-    job.send({ ...about, topic: name, unit, payload: await toPoints(points, job.signal) });
-  }
+  const all =
+    isRaw && columns.length > 1
+      ? await job.run(ownPoints, [{ time, columns }], { inline: time.length * columns.length < INLINE_VALUES })
+      : columns.map(({ values }) => ({ x: time, y: values }));
+  for (const [at, { name, unit }] of columns.entries())
+    job.send({ ...about, topic: name, unit, payload: await toPoints(all[at], job.signal) });
 }
 
 async function tableOf({ time, columns }: LogAnswer, { output, timeZone }: Settings, job: QueryJob): Promise<unknown> {
@@ -98,5 +100,6 @@ export default defineStatefulNode(spec, (node) => {
     return payload === undefined ? undefined : { ...about, payload };
   }
 
-  return { input, close: store.use({}) };
+  const topics = async (): Promise<unknown> => (await store.series()).slice(0, MAX_LISTED);
+  return { input, actions: { topics }, close: store.use({}) };
 });

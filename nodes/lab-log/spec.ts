@@ -20,6 +20,7 @@ export default describeNode({
       hint: 'Logs a field or a column "weight" of the topic "hive" as "hive/weight".',
     }),
     ...tableFields,
+    xUnit: { ...tableFields.xUnit, hint: "For a table whose times are plain numbers." },
     yColumn: { ...tableFields.yColumn, placeholder: "every measurement" },
   },
   label: ({ topic }) => (topic ? `log ${topic}` : "log"),

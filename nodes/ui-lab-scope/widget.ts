@@ -22,7 +22,7 @@ import { Plot } from "./widget/plot";
 import { ScopeSession } from "./widget/session";
 import style from "./widget/style.css";
 
-const KEYS = "Arrows move the cursor, Shift and arrows the view. Plus and minus zoom, 0 shows all, Space pauses.";
+const KEYS = "Arrows move the cursor, Shift and arrows the view. Plus and minus zoom, 0 zooms back, Space pauses.";
 /** How far an arrow key moves the cursor, as a fraction of the view, where the points lie closer than that. */
 const CURSOR_STEP = 0.01;
 /** A log that has had no reading for this long says so, since its picture looks like a live one. */

@@ -1,6 +1,7 @@
 // What a message holds, as readings for the log: one number, an object of numbers, or a table.
 import { badInput, describe, overLimit } from "../base/errors";
 import { counted } from "../base/format";
+import { requireMemory } from "../base/memory";
 import { asBuffer, isBlank, isBytes, isRecord } from "../base/values";
 import { bareNameOf, columnsOf } from "../payload/columns";
 import { decode, type SignalSource } from "../payload/read";
@@ -218,6 +219,7 @@ export async function logTableOf(
 
 function inOrderOfTime(time: Float64Array, columns: LogTable["columns"]): Pick<LogTable, "time" | "columns"> {
   if (time.every((each, at) => at === 0 || each >= time[at - 1])) return { time, columns };
+  requireMemory(8 * time.length * (columns.length + 3), "Sorting the table", "Import it in parts.");
   const order = new Uint32Array(time.length).map((_, at) => at).sort((a, b) => time[a] - time[b] || a - b);
   const sorted = (values: Float64Array): Float64Array => values.map((_, at) => values[order[at]]);
   return { time: sorted(time), columns: columns.map((column) => ({ ...column, values: sorted(column.values) })) };

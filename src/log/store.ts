@@ -65,6 +65,7 @@ export class LogStore {
   private timer: NodeJS.Timeout | undefined;
   private writing: Promise<void> | undefined;
   private lastTurn: Promise<unknown> = Promise.resolve();
+  private lastBackup: Promise<unknown> = Promise.resolve();
 
   private constructor(readonly file: string) {
     this.thread = new LogThread(file);
@@ -179,11 +180,9 @@ export class LogStore {
       throw badInput(`${target} is a log in use. Name another file for the backup.`);
     await this.flush();
     const copier = new LogThread(this.file);
-    try {
-      return await copier.call("backup", real);
-    } finally {
-      await copier.end();
-    }
+    const copy = this.lastBackup.then(() => copier.call("backup", real).finally(() => copier.end()));
+    this.lastBackup = copy.catch(() => undefined);
+    return copy;
   }
 
   /** Where store nodes on one file disagree, the choice that loses least. */

@@ -1,4 +1,5 @@
 // The main thread's handle on the thread that holds a log's file. It takes one call at a time.
+import fs from "node:fs";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
 import { codeOf, LabError, messageOf, outOfMemory } from "../base/errors";
@@ -20,7 +21,15 @@ function deathOf(error: unknown): LabError {
   return new LabError("LAB_UNAVAILABLE", `The log's SQLite library does not run here: ${messageOf(error)}`);
 }
 
+/** Changes when the file is mended, moved away or replaced. */
+async function stateOf(file: string): Promise<string> {
+  const stats = await fs.promises.stat(file).catch(() => undefined);
+  return `${stats?.ino} ${stats?.size} ${stats?.mtimeMs}`;
+}
+
 export class LogThread {
+  /** Once damage has been found, nothing is written until the file has changed. It may still be read. */
+  private damage: { error: LabError; state: string } | undefined;
   private running: Running | undefined;
   private settle: ((reply: EngineReply | LabError) => void) | undefined;
 
@@ -34,6 +43,8 @@ export class LogThread {
     method: Method,
     ...args: Parameters<LogEngine[Method]>
   ): Promise<ReturnType<LogEngine[Method]>> {
+    if (this.damage && this.damage.state !== (await stateOf(this.file))) this.damage = undefined;
+    if (this.damage && (method === "write" || method === "delete")) throw this.damage.error;
     const reply = await this.exchange({ method, args });
     if (reply instanceof LabError) throw reply;
     if ("result" in reply) return reply.result as ReturnType<LogEngine[Method]>;
@@ -44,7 +55,9 @@ export class LogThread {
     }
     const { code, message, stack } = reply.failure;
     if (REOPENING_CODES.includes(code)) await this.end();
-    throw new LabError(code, message, { stack });
+    const error = new LabError(code, message, { stack });
+    if (code === "LAB_STORE_DAMAGED") this.damage = { error, state: await stateOf(this.file) };
+    throw error;
   }
 
   /** Closes the file. The thread is asked to end, since stopping it inside SQLite's add-on could end the process. */

@@ -1,6 +1,7 @@
 // Makes a sound file ready to show and play.
 import { audioInfo, channelBlocks, readChannels } from "../../audio/formats/reader";
 import { writeWavChannels } from "../../audio/formats/wav-writer";
+import { spareMemoryBytes } from "../../base/memory";
 import { asBuffer } from "../../base/values";
 import { convertRate } from "../../signal/resample/rate-converter";
 
@@ -90,6 +91,8 @@ export async function prepareSound(file: Uint8Array, mayBeRefused: boolean): Pro
   const rateHz = Math.max(MIN_RATE_HZ, Math.min(MAX_RATE_HZ, sampleRateHz));
   const playsAsItIs = !mayBeRefused || (rateHz === sampleRateHz && channelCount <= 2 && isPlainWav(asBuffer(file)));
   if (playsAsItIs || seconds * Math.max(rateHz, sampleRateHz) * channelCount > MAX_CONVERTED_SAMPLES) return { sound };
+  // The samples as they are and at the new rate, and the copy's bytes twice. Without room, the browser gets the file.
+  if (seconds * channelCount * (4 * sampleRateHz + 8 * rateHz) > spareMemoryBytes()) return { sound };
   const { channels } = await readChannels(file);
   const converted = channels.map((samples) =>
     rateHz === sampleRateHz ? samples : convertRate(samples, sampleRateHz, rateHz),

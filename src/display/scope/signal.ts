@@ -1,4 +1,5 @@
 // Brings a whole signal into the form that a scope draws.
+import { requireMemory } from "../../base/memory";
 import { bareNameOf, columnsOf } from "../../payload/columns";
 import { decode, type SignalSource } from "../../payload/read";
 import type { ReadAs } from "../../payload/read-as";
@@ -77,6 +78,9 @@ function plottableSamples(signal: SampleSignal, binWidthHz: number | undefined):
 /** A column with no value at all is left out. @param binWidthHz marks the signal as a spectrum. */
 export async function plottable(source: SignalSource, binWidthHz: number | undefined): Promise<Plottable> {
   const signal = withDates(await decode(source));
+  // Each column may need x and y once without its missing values, and once more in order.
+  if (signal.kind === "points")
+    requireMemory(32 * signal.x.length * columnsOf(signal).length, "Plotting the table", "Show fewer columns or rows.");
   const { axis, columns } =
     signal.kind === "points" ? plottablePoints(signal, binWidthHz) : plottableSamples(signal, binWidthHz);
   return { axis, columns: columns.filter(({ y }) => y.length > 0), readAs: signal.readAs };

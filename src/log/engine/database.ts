@@ -2,13 +2,15 @@
 import fs from "node:fs";
 import path from "node:path";
 import Libsql from "libsql";
-import { codeOf, LabError, messageOf, toLabError } from "../../base/errors";
+import { codeOf, LabError, messageOf, shorten, toLabError } from "../../base/errors";
 import { storedTooNew } from "../../base/store";
 import { APPLICATION_ID, SCHEMA, SCHEMA_VERSION } from "./schema";
 
 /** How long a write waits for another program's. The store tries again with its next batch. */
 const BUSY_TIMEOUT_MS = 500;
 const MAX_WAL_BYTES = 4 << 20;
+/** Checking a larger file at each start would take a Raspberry Pi too long. Its damage shows when it is come upon. */
+const MAX_CHECKED_BYTES = 32e6;
 
 type Parameter = number | string | null;
 
@@ -53,11 +55,13 @@ export class LogDatabase {
 
   constructor(readonly file: string) {
     fs.mkdirSync(path.dirname(file), { recursive: true });
+    const size = fs.statSync(file, { throwIfNoEntry: false })?.size ?? 0;
     // SQLite takes a file of one byte for an empty database, and would write over it.
-    if (fs.statSync(file, { throwIfNoEntry: false })?.size === 1) throw damaged(file, "is no SQLite file");
+    if (size === 1) throw damaged(file, "is no SQLite file");
     this.connection = new Libsql(file);
     this.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
     const isNew = this.isEmpty();
+    if (!isNew && size <= MAX_CHECKED_BYTES) this.checkPages();
     // FULL syncs each commit, so that a power cut cannot take back what a flush reported.
     this.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = ${MAX_WAL_BYTES}`);
     if (isNew) this.transaction(() => this.isEmpty() && this.exec(SCHEMA));
@@ -125,6 +129,11 @@ export class LogDatabase {
       this.statements.set(sql, statement);
     }
     return statement;
+  }
+
+  private checkPages(): void {
+    const [[verdict]] = [...this.rows<string[]>("PRAGMA quick_check(1)")];
+    if (verdict !== "ok") throw damaged(this.file, `is damaged (${shorten(verdict.split("\n").at(-1) ?? "", 80)})`);
   }
 
   /** Refuses a file that holds anything but a log that we can read. It writes nothing. */

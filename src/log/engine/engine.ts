@@ -1,7 +1,7 @@
 // All that can be done with a log's file. Each method is called from the main thread, through ../thread.ts.
 import fs from "node:fs";
 import path from "node:path";
-import { badSetting } from "../../base/errors";
+import { badInput, badSetting } from "../../base/errors";
 import type { Batch, WriteTally } from "../batch";
 import { type ClockState, EARLIEST_CLOCK_MS } from "../clock";
 import type { Envelope, EnvelopeRequest, LogAnswer, LogQuery, LogSelection, SeriesInfo } from "../query";
@@ -10,12 +10,14 @@ import { Dating } from "./dating";
 import { envelopeOf } from "./envelope";
 import { answerQuery, chooseSeries } from "./reader";
 import { deleteSpan, expire, nextTrustedTime } from "./retention";
-import { DAWN_MS, DUSK_MS } from "./schema";
+import { APPLICATION_ID, DAWN_MS, DUSK_MS } from "./schema";
 import { listSeries } from "./series";
 import { LogWriter } from "./writer";
 
 /** How often the clock is noted in the file, and old readings are looked for. */
 const UPKEEP_MS = 300_000;
+/** In the header of an SQLite file. */
+const APPLICATION_ID_OFFSET = 68;
 
 export interface WriteOptions {
   /** How long readings are kept. Undefined keeps all. */
@@ -33,6 +35,20 @@ export interface WriteResult extends WriteTally {
 export interface Unwritten {
   batch: Batch;
   clock: ClockState;
+}
+
+/** A message's file name may be left over from another node, such as the one that read a CSV. */
+function mayReplace(file: string): boolean {
+  const stats = fs.statSync(file, { throwIfNoEntry: false });
+  if (!stats) return true;
+  if (!stats.isFile()) return false;
+  const header = Buffer.alloc(APPLICATION_ID_OFFSET + 4);
+  const handle = fs.openSync(file, "r");
+  try {
+    return fs.readSync(handle, header) === 0 || header.readUInt32BE(APPLICATION_ID_OFFSET) === APPLICATION_ID;
+  } finally {
+    fs.closeSync(handle);
+  }
 }
 
 export class LogEngine {
@@ -104,8 +120,10 @@ export class LogEngine {
 
   /** Copies one state of the log to a file that needs no other beside it, and gives its size. */
   backup(target: string): number {
-    const temporary = `${target}.${process.pid}.tmp`;
+    const temporary = `${target}.tmp`;
     try {
+      if (!mayReplace(target))
+        throw badInput(`${target} is no backup of a log, so it is not replaced. Name another file.`);
       fs.mkdirSync(path.dirname(target), { recursive: true });
       fs.rmSync(temporary, { force: true });
       this.db.run("VACUUM INTO ?", temporary);

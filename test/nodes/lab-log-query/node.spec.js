@@ -99,6 +99,10 @@ describe("lab-log-query", () => {
     assert.deepEqual(Object.keys((await rows({ topics: "air, hive/*" }))[0]), ["time", "air", "hive/a", "hive/b"]);
     const { payload, warnings } = await query.one({ topics: ["air", "Hive"] });
     assert.deepEqual(payload, [{ time: START, air: 3 }]);
+    assert.deepEqual(
+      (await query.ask("topics")).result.map(({ topic }) => topic),
+      ["hive/a", "hive/b", "air"],
+    );
     assert.match(warnings[0], /no topic Hive\. It has hive\/a, hive\/b, air/);
   });
 

@@ -50,6 +50,13 @@ describe("a log's file", () => {
         fs.truncateSync(file, 9000);
       },
     ],
+    "has a wrecked page": [
+      "LAB_STORE_DAMAGED",
+      (file) => {
+        execute(file, fs.readFileSync(FIXTURE, "utf8"));
+        fs.writeFileSync(file, fs.readFileSync(file).fill(0xff, 4 * 4096, 5 * 4096));
+      },
+    ],
     "is of a newer labkit": [
       "LAB_STORE_TOO_NEW",
       (file) => execute(file, `${fs.readFileSync(FIXTURE, "utf8")} PRAGMA user_version = 2`),

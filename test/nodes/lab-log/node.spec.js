@@ -124,6 +124,9 @@ describe("lab-log", () => {
     await log.send({ payload: 200, timestamp: START + 200 * MINUTE });
     await log.refuses({ command: "backup", filename: file }, "LAB_BAD_INPUT", /log in use/);
     await log.refuses({ command: "backup", filename: path.join(file, "below") }, "LAB_FILE");
+    fs.writeFileSync(`${file}.csv`, CSV);
+    await log.refuses({ command: "backup", filename: `${file}.csv` }, "LAB_BAD_INPUT", /no backup/);
+    await log.send({ command: "backup" });
     const { filename } = await log.one({ command: "backup" });
     assert.equal(filename, file.replace(".sqlite", "-backup.sqlite"));
     const copy = await startLog({ file: filename });
