@@ -15,5 +15,9 @@ function isInstalled() {
   });
 }
 
-// `npm ci` builds too, through the prepare script.
-execSync(isInstalled() ? "npm run -s build" : "npm ci --include=dev", { cwd: root, stdio: "inherit" });
+if (isInstalled()) execSync("npm run -s build", { cwd: root, stdio: "inherit" });
+else {
+  console.log("Installing labkit's dependencies, and building it. This takes a minute or more, the first time only.");
+  // It builds too, through the prepare script. The level undoes the silence that `npm run -s` hands down.
+  execSync("npm ci --include=dev --loglevel=notice --progress", { cwd: root, stdio: "inherit" });
+}
