@@ -50,17 +50,18 @@ function settings(port: number): object {
 
 function announce(url: string): void {
   console.log(`
-  labkit is running, with a simulated sensor. Ctrl-C ends it.
+  labkit is running, with simulated sensors and a simulated radio band. Ctrl-C ends it.
 
     Dashboard        ${url}/dashboard/
     Flow editor      ${url}/
-    Published page   ${url}/site/station/  (first after 10 s, then every minute)
+    Published pages  ${url}/site/hive/ and ${url}/site/station/  (after 10 s)
 
   Your changes are kept in ${STATE}. Delete that folder to start afresh.
 `);
 }
 
 async function main(): Promise<void> {
+  console.log("Starting Node-RED, and a web host for it to publish to.");
   fs.mkdirSync(SITE, { recursive: true });
   const host = await startWebHost(SITE);
   const port = await freePort(Number(process.env.PORT ?? 1880));

@@ -14,6 +14,11 @@ for (const name of exampleNames()) {
       assert.deepEqual(faults, []);
     });
 
+    if (["Beehive scale", "Station", "PSK31 chat"].includes(name)) {
+      it("has no function node and no JSONata", () =>
+        assert.doesNotMatch(JSON.stringify(example(name)), /"function"|"jsonata/));
+    }
+
     it("has no loose wire, unknown setting or credential", () => {
       const nodes = example(name);
       const ids = nodes.map(({ id }) => id);
@@ -26,6 +31,7 @@ for (const name of exampleNames()) {
         const isSetting = (key) => key in spec.settings || key.replace(/Type$/, "") in spec.settings;
         const unknown = Object.keys(node).filter((key) => !NOT_SETTINGS.includes(key) && !isSetting(key));
         assert.deepEqual(unknown, [], node.id);
+        if (spec.settings.fromMessage) assert.equal(node.fromMessage, false, node.id);
         assert.equal(node.wires?.length ?? 0, spec.outputs.length, node.id);
       }
     });

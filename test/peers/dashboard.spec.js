@@ -99,7 +99,7 @@ describe("the widgets, from the checkout", () => {
     await (await openForm(editor, "dark.waterfall")).getByLabel("Size").click();
     // The picker's cells are twelve to a row.
     await editor
-      .locator("body > div:last-child a[href='#'][style*='border']")
+      .locator("body > div > div > div[style*='width: 25px']")
       .nth(2 * 12 + 3)
       .click();
     await saveForm(editor);

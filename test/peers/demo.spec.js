@@ -8,8 +8,9 @@ const { launchBrowser, openEditor, openPage, screenshot } = require("./support/b
 const { startDemo } = require("./support/demo");
 const { NEWEST_DASHBOARD, freshCopy, installedUserDir } = require("./support/installed");
 const { startNodeRed } = require("./support/node-red-process");
+const { run } = require("./support/programs");
 const { published } = require("./support/station");
-const { eventually, openDashboard, pixelsOf } = require("./support/widgets");
+const { downloadFrom, eventually, openDashboard, pixelsOf, widgetOn } = require("./support/widgets");
 
 /** The number of distinct colours on a page's first canvas: a blank one has one. */
 async function coloursDrawn(page) {
@@ -17,7 +18,7 @@ async function coloursDrawn(page) {
   return new Set(new Uint32Array(Uint8Array.from(data).buffer)).size;
 }
 
-/** Drives the four pages. `running` gives the Node-RED that serves them. */
+/** Drives the pages. `running` gives the Node-RED that serves them. */
 function drivePages(running) {
   let browser;
   before(async () => (browser = await launchBrowser()));
@@ -30,25 +31,69 @@ function drivePages(running) {
     assert.deepEqual(page.problems, []);
   }
 
-  it("shows the sensor raw and filtered, tares, and explains a wrong calibration", () =>
-    onPage("sensor", async (page, press) => {
-      for (const text of ["raw", "filtered", /kPa \(nominal\)/]) await page.getByText(text).first().waitFor();
+  it("shows weeks of a simulated hive, and links to its page", () =>
+    onPage("hive", async (page) => {
+      for (const text of ["simulated/hive", "simulated/air"]) await page.getByText(text).first().waitFor();
       await until(async () => (await coloursDrawn(page)) > 10, "a trace");
-      await press("Tare");
-      await page.getByText(/zero|tared/i).waitFor();
-      await page.getByLabel(/Known pressure/).fill("lots");
-      await press("Calibrate");
-      await page.getByText(/"lots"/).waitFor();
+      const link = await page.getByRole("link", { name: "Open its published page" }).evaluate(({ href }) => href);
+      await until(async () => (await fetch(link)).ok, "the hive's page", 120_000);
+      const site = await openPage(browser, link);
+      afterTest(() => site.close());
+      await site.getByText("these readings are made up").waitFor();
+      const rows = (await (await fetch(`${link}index.csv`)).text()).trim().split("\n");
+      assert.ok(rows.filter((row) => /^\d{4}-[^,]*,\d/.test(row)).length >= 14 * 24);
+      await screenshot(site, "demo-hive-site");
     }));
 
-  it("sends a message into the band and reads it back, markup as text", () =>
+  it("tares and calibrates a scale with weights, and explains a wrong load", () =>
+    onPage("scale", async (page, press) => {
+      const calibrate = async (load) => {
+        await page.getByLabel(/Known load/).fill(load);
+        await press("Calibrate");
+      };
+      await page.getByText("not calibrated").waitFor();
+      await press("Tare");
+      await page.getByText(/^Tared/).waitFor();
+      await press("500 g");
+      await calibrate("lots");
+      await page.getByText(/"lots"/).waitFor();
+      await calibrate("500 g");
+      await page.getByText("stable, calibrated").waitFor();
+      await press("2 kg");
+      await eventually(async () => assert.ok(Math.abs(parseFloat(await page.textContent("#weight")) - 2000) < 2));
+      for (const text of ["raw", "filtered"]) await page.getByText(text, { exact: true }).waitFor();
+    }));
+
+  it("reads a dropped CSV file, and gives it back smoothed", () =>
+    onPage("files", async (page, press) => {
+      await page.getByText(/Read "Temperature/).waitFor();
+      await screenshot(page, "demo-files-sample");
+      const rows = Array.from({ length: 50 }, (_, at) => `${at},5;${at % 2 ? "1,1" : "0,9"}`);
+      const buffer = Buffer.from(["Zeit (s);Druck (bar)", ...rows].join("\r\n"));
+      await page.locator("input[type=file]").setInputFiles({ name: "mine.csv", mimeType: "text/csv", buffer });
+      await press("Upload");
+      await page.getByText(/Read "Druck \(bar\)"/).waitFor();
+      await eventually(async () => {
+        const { content } = await downloadFrom(widgetOn(page, "demo.download"));
+        const [heading, ...lines] = content.toString().trim().split("\r\n");
+        assert.deepEqual([heading, lines.length], ["Zeit (s),Druck (bar)", 50]);
+        assert.ok(Math.abs(lines[25].split(",")[1] - 1) < 0.01);
+      });
+    }));
+
+  it("reads a clicked station live, and answers on its frequency while the band runs on", () =>
     onPage("radio", async (page, press) => {
+      const canvas = page.locator("canvas").first();
+      await until(async () => (await coloursDrawn(page)) > 30, "the band");
+      const { x, y, width } = await canvas.boundingBox();
+      await page.mouse.click(x + (width * (1340 - 300)) / 1800, y + 100);
+      const transcript = page.getByRole("log");
+      await transcript.getByText(/ur rst|a Pi|a wire/).waitFor();
       await page.getByRole("textbox", { name: "Message" }).fill("<u>73</u> de test");
       await press("Send");
-      await page.getByText(/1000 Hz, -?\d+ dB: .*<u>73<\/u> de test/).waitFor();
-      await page.getByText(/1340 Hz, -?\d+ dB: .*a Pi and a wire/).waitFor();
+      await transcript.getByText(/<u>73<\/u> de test\s+tnx fer call/).waitFor();
+      await page.getByText(/13[34]\d Hz, -?\d+ dB: .*<u>73<\/u> de test|1880 Hz, .*BPSK63/).waitFor();
       assert.equal(await page.locator("u").count(), 0);
-      assert.ok((await coloursDrawn(page)) > 30);
     }));
 
   it("turns an uploaded MP3 into a sound and a header to download", () =>
@@ -87,7 +132,8 @@ function drivePages(running) {
       const link = await page.getByRole("link", { name: "Open the page" }).evaluate(({ href }) => href);
       const site = await openPage(browser, link);
       afterTest(() => site.close());
-      assert.match(await site.locator("#report").textContent(), /kPa \(simulated\)/);
+      await site.getByText(/kPa \(simulated\)/).waitFor();
+      await site.locator("audio").evaluate((audio) => Object.assign(audio, { preload: "auto" }).load());
       await site.waitForFunction(() => document.querySelector("audio").duration > 5);
       await screenshot(site, "demo-site");
     }));
@@ -115,6 +161,21 @@ describe("the demo", () => {
     assert.match((await published(path.join(demo.stateDir, "site"))).report, /^labkit .* kPa \(simulated\)$/));
 
   describe("from the checkout", () => drivePages(() => demo));
+
+  it("fits a phone on every page", async () => {
+    const browser = await launchBrowser();
+    afterTest(() => browser.close());
+    for (const name of ["hive", "scale", "files", "radio", "audio", "publish"]) {
+      const page = await openDashboard(browser, demo.url, name, { viewport: { width: 360, height: 1700 } });
+      await page.locator(".nrdb-ui-widget").first().waitFor();
+      await sleep(1000);
+      await screenshot(page, `demo-${name}-phone`);
+      const cut = await page
+        .locator(".v-card-title, .v-toolbar-title__placeholder, .labkit-title, html")
+        .evaluateAll((all) => all.filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.innerText));
+      assert.deepEqual(cut, [], name);
+    }
+  });
 
   describe("from the installed package", () => {
     let nodeRed;
@@ -152,6 +213,18 @@ describe("the demo", () => {
       };
       await until(() => !fs.readdirSync("/proc").some(isLeft), "the demo's processes to end");
       await assert.rejects(fetch(demo.url));
+    });
+
+    it("has the hive's readings and its page after a restart", async () => {
+      // The made-up past lies on whole ten minutes, and is sent again at each start. Live readings are not.
+      const query = "SELECT time, value FROM log WHERE topic = 'simulated/hive' AND time % 600000 != 0";
+      const live = () => run("sqlite3", ["-readonly", path.join(demo.stateDir, "labkit", "log.sqlite"), query]);
+      const before = await live();
+      assert.notEqual(before, "");
+      demo = await startDemo({ env: { LABKIT_DEMO_DIR: demo.stateDir } });
+      assert.match(await (await fetch(`${demo.url}/site/hive/`)).text(), /simulated hive/);
+      await until(async () => (await live()).length > before.length, "a new reading", 60_000);
+      assert.ok((await live()).startsWith(before));
     });
   });
 });

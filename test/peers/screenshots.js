@@ -23,6 +23,7 @@ async function main() {
       viewport: { width: 1280, height: 760 },
       serviceWorkers: "block",
     });
+    await radio.waitForTimeout(3000);
     await radio.getByRole("textbox", { name: "Message" }).fill("Hello from the bench, in PSK31");
     await radio.getByRole("button", { name: "Send" }).click();
     await radio.getByText(/dB: +Hello from the bench/).waitFor();

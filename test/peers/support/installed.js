@@ -49,8 +49,13 @@ async function npmInstall(args) {
 let tarball;
 const installs = new Map();
 
+/** The file that `npm pack` makes. */
+function packed() {
+  return (tarball ??= pack());
+}
+
 async function install(from, dashboard) {
-  const source = from === "git" ? await gitUrl() : await (tarball ??= pack());
+  const source = from === "git" ? await gitUrl() : await packed();
   const others = dashboard ? [`${DASHBOARD}@${dashboard}`] : [];
   return npmInstall(["--omit=dev", "--engine-strict", source, ...others]);
 }
@@ -65,4 +70,4 @@ function installedUserDir({ from = "pack", dashboard } = {}) {
   return installs.get(key);
 }
 
-module.exports = { DASHBOARD, NEWEST_DASHBOARD, freshCopy, installedUserDir, npmInstall };
+module.exports = { DASHBOARD, NEWEST_DASHBOARD, freshCopy, installedUserDir, npmInstall, packed };
