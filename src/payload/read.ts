@@ -132,7 +132,8 @@ async function decodeFile({ kind, content, options, sampleRateHz }: Encoded): Pr
     throw badInput('This WAV file was read as text. Set the node that reads it to give "a single Buffer object".');
   if (/^(PK..|ÐÏ.à)[^]*\0/.test(start))
     throw badInput("This is a spreadsheet or an archive, not CSV. Save the sheet as CSV.");
-  if (/\0[^\0]/.test(start))
+  // Some loggers end each line with a zero byte, and a power cut leaves a run of them.
+  if (/\0[^\0]/.test(start.replace(/(?<=[^\0]{4})\0+(?=[\r\n])|(?<=\n)\0+/g, "")))
     throw badInput(`Expected CSV, WAV or MP3, but got ${describe(content)}. For PCM with no header, set "Raw input".`);
   if (/^\s*(\[\s*([[{"\]]|-?[\d.e+-]+\s*(,|\]\s*$))|\{\s*")/.test(start))
     throw badInput("This is JSON as text. Put a json node before this one.");

@@ -1,20 +1,20 @@
 // Finds the x of a table. In order: a column named x, dates, a date in parts, a time of day, a number that is a time,
 // the first column if it is in order, and a counter. A measurement in no order is x only where nothing speaks against it.
 import { badSetting } from "../../base/errors";
-import { DAY_MS } from "../../base/time-zone";
 import { epochUnitOf } from "../signal";
-import { fromPackedDate, isSerialDate } from "./dates";
+import { clockBeside, type DatePart, findDateParts, isNumericDate } from "./date-parts";
 import { listed, timeUnitIn } from "./names";
 import type { ColumnProfile } from "./profile";
 
 /** The columns that make up x. */
 export interface XChoice {
   /**
-   * `time`: dates or times as text, or a date and a time of day. `calendar`: the year, month, day and so on.
+   * `time`: dates or times as text, or a date and a time of day. `parts`: the year, month, day and so on.
    * `number`: one column of numbers, or a date as a number and a time of day.
    */
-  form: "time" | "calendar" | "number";
+  form: "time" | "parts" | "number";
   columns: ColumnProfile[];
+  parts?: DatePart[];
   /** Neither a setting nor a name nor the look of the cells says that this is x. */
   isGuess?: boolean;
   warning?: string;
@@ -29,22 +29,6 @@ export interface XEvidence {
   y: ColumnProfile | "open";
 }
 
-const CALENDAR_NAMES = [
-  /^(year|yr|yy|yyyy|jahr)$/,
-  /^(month|mon?|mm|monat)$/,
-  /^(day|dy|dd|tag)$/,
-  /^(hours?|hr|hh|stunde)$/,
-  /^(minutes?|min|mn|mi|mm( 2)?)$/,
-  /^(seconds?|sec|ss|sekunde)$/,
-];
-const CALENDAR_RANGES = [
-  [1900, 2100],
-  [1, 12],
-  [1, 31],
-  [0, 24],
-  [0, 59],
-  [0, 60],
-];
 /** Quantities that an instrument steps through. */
 export const SWEPT_NAME = /freq|wavel|wavenum|lambda|position|distance|depth|height|angle|theta/;
 const LOOKS_LIKE_TIME = /\d[-/:.]\d+[-/:.]\d|\d:\d\d/;
@@ -57,16 +41,6 @@ function isClock({ kind, hasDate }: ColumnProfile): boolean {
   return kind === "time" && !hasDate;
 }
 
-/** A date as a spreadsheet counts it, or as 20240305. */
-export function isNumericDate({ kind, words, values, nameKind, isMonotonic, unit }: ColumnProfile): boolean {
-  if (kind !== "number") return false;
-  const isPacked = values.every((value) => !Number.isNaN(fromPackedDate(value)));
-  if (/date|datum/.test(words ?? "")) return isPacked || values.every(isSerialDate);
-  // With an hour after it, a date has as many digits as the seconds since 1970.
-  const isTelling = values.length > 2 && isMonotonic && (values[0] < 1e8 || values[0] > 1e11);
-  return isPacked && isTelling && unit === undefined && nameKind !== "quantity" && nameKind !== "counter";
-}
-
 /** Whether a column of numbers is a clock, by its name, or by values as large as the time since 1970. */
 export function isNumericTime(column: ColumnProfile): boolean {
   const { kind, nameKind, isMonotonic, values } = column;
@@ -77,31 +51,6 @@ export function isNumericTime(column: ColumnProfile): boolean {
   return isUnnamed && column.isOrdered && values.length > 1 && isBrief && epochUnitOf(values[0]) !== undefined;
 }
 
-/**
- * For a column of numbers that is the time of day beside a date: what gives each number in ms. It may be a spreadsheet's
- * fraction of a day, the hour, or digits such as 1430 and 143005.
- */
-export function numericClock({
-  kind,
-  nameKind,
-  words = "",
-  values,
-  isWhole,
-}: ColumnProfile): ((value: number) => number) | undefined {
-  const isHour = CALENDAR_NAMES[3].test(words);
-  if (kind !== "number" || !(isHour || nameKind === "time" || /hhmm/.test(words)) || Math.min(...values) < 0)
-    return undefined;
-  const most = Math.max(...values);
-  if (isHour) return most <= 24 ? (hours) => 3_600_000 * hours : undefined;
-  if (/elapsed|up|milli|micro/.test(words)) return undefined;
-  if (most <= 1) return (days) => Math.round(DAY_MS * days);
-  const fromDigits = (digits: number): number =>
-    1000 * (3600 * Math.floor(digits / 1e4) + 60 * (Math.floor(digits / 100) % 100) + (digits % 100));
-  if (most < 100 || most > 240_000 || values.some((digits) => digits % 100 >= 60 || digits % 1e4 >= 6000))
-    return undefined;
-  return most <= 2400 && isWhole ? (digits) => fromDigits(100 * digits) : fromDigits;
-}
-
 /** x from one column, with the time of day of another where it holds a date alone. */
 export function xFrom(column: ColumnProfile, free: ColumnProfile[]): XChoice {
   const others = free.filter((other) => other !== column);
@@ -109,33 +58,8 @@ export function xFrom(column: ColumnProfile, free: ColumnProfile[]): XChoice {
   const isDay = isText
     ? column.kind === "time" && column.hasDate && !column.hasClock
     : isNumericDate(column) && column.isWhole;
-  const clock = isDay
-    ? (others.find(isClock) ?? others.find((other) => other.unit === undefined && numericClock(other)))
-    : undefined;
+  const clock = isDay ? clockBeside(column, others) : undefined;
   return { form: isText ? "time" : "number", columns: clock ? [column, clock] : [column] };
-}
-
-/** Year, month and day, and as many of hour, minute and second as follow. */
-function calendarIn(numbers: ColumnProfile[]): ColumnProfile[] | undefined {
-  const fits = ({ values, isWhole }: ColumnProfile, part: number): boolean =>
-    (isWhole || part === 5) &&
-    values.every((value) => value >= CALENDAR_RANGES[part][0] && value <= CALENDAR_RANGES[part][1]);
-  const parts: ColumnProfile[] = [];
-  for (const [part, name] of CALENDAR_NAMES.entries()) {
-    const isPart = (column: ColumnProfile): boolean =>
-      column.words === undefined
-        ? column === numbers[part] && part < numbers.length - 1 && fits(column, part) && !areRowsDistinct(parts)
-        : name.test(column.words) && (part === 0 || fits(column, part));
-    const column = numbers.find((each) => !parts.includes(each) && isPart(each));
-    if (!column) break;
-    parts.push(column);
-  }
-  return parts.length >= 3 || (parts.length === 2 && parts[0].words !== undefined) ? parts : undefined;
-}
-
-function areRowsDistinct(columns: ColumnProfile[]): boolean {
-  const rows = columns[0]?.numbers.map((_, row) => columns.map(({ numbers }) => numbers[row]).join());
-  return rows !== undefined && new Set(rows).size === rows.length;
 }
 
 function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number): XChoice | undefined {
@@ -144,18 +68,16 @@ function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number):
     columns.find((column) => columns.every((other) => other.distinctCount <= 1.5 * column.distinctCount));
   const date = finest(free.filter(({ kind, hasDate }) => kind === "time" && hasDate));
   const dated = date && xFrom(date, free);
-  const calendar = calendarIn(numbers);
+  const parts = findDateParts(free);
   const numericDate = numbers.find(isNumericDate);
   const numeric = spare > 0 ? numbers.filter(isNumericTime) : [];
   const elapsed =
     finest(numeric.filter((column) => column.nameKind === "time" || timeUnitIn(column))) ?? finest(numeric);
   // A date that never changes is the start of the run where another column counts from it.
   if (dated && !(dated.columns.every(({ isConstant }) => isConstant) && elapsed)) return dated;
-  if (calendar) {
-    const clock = calendar.length === 3 ? free.find(isClock) : undefined;
-    return { form: "calendar", columns: clock ? [...calendar, clock] : calendar };
-  }
-  if (numericDate && spare > 0) return xFrom(numericDate, free);
+  if (parts) return { form: "parts", columns: parts.map(({ column }) => column), parts };
+  const fromNumber = numericDate && spare > 0 ? xFrom(numericDate, free) : undefined;
+  if (fromNumber && !fromNumber.columns.every(({ isConstant }) => isConstant)) return fromNumber;
   const column = finest(free.filter(isClock)) ?? elapsed;
   if (column) return xFrom(column, free);
   // Times that cannot be read must not give way to a measurement: reading them says what is wrong.

@@ -5,13 +5,14 @@ import { isBlank } from "../../base/values";
 import { typicalStep } from "../../signal/series";
 import type { ReadAs } from "../read-as";
 import { type Axis, axisOf, type ColumnLabel, type ReadOptions, unitOfAxis } from "../signal";
-import { fromPackedDate, fromSerialDate, isSerialDate, midnight } from "./dates";
+import { type ClockReader, clockReaderOf, evidentClock, isNumericDate, joinDateParts } from "./date-parts";
+import { fromPackedDate, fromSerialDate, isSerialDate } from "./dates";
 import { isUnit, timeUnitIn, timeUnitOf } from "./names";
 import { dateOrderIn, type Notes, zoneIn } from "./notes";
 import { type CellReader, NumberColumn, type Place } from "./number-column";
 import type { ColumnProfile } from "./profile";
 import { TimeColumn, wallTimeReader } from "./time-column";
-import { isNumericDate, isNumericTime, numericClock, SWEPT_NAME, type XChoice } from "./x-choice";
+import { isNumericTime, SWEPT_NAME, type XChoice } from "./x-choice";
 
 /** What the heading of a column of times says where 05:30 is minutes and seconds. */
 const MINUTES_AND_SECONDS = /(?<![h:])\b(mm?|min):(ss?|sec)\b/i;
@@ -60,7 +61,7 @@ export class XReader {
   /** One for each column, but for a date and a time of day in text, which are read as one. */
   readonly readers: CellReader[];
   /** For a time of day that is a number. */
-  private readonly clockMs: ((value: number) => number) | undefined;
+  private readonly clockMs: ClockReader | undefined;
   private readonly namedZone: string | undefined;
   private readonly zone: string | undefined;
 
@@ -73,7 +74,7 @@ export class XReader {
   ) {
     const { form, columns } = choice;
     const heading = columns.map(({ name, unit = "" }) => `${name} ${unit}`).join(" ");
-    this.clockMs = form !== "calendar" && columns.length > 1 ? numericClock(columns[1]) : undefined;
+    this.clockMs = form !== "parts" && columns.length > 1 ? clockReaderOf(columns[1]) : undefined;
     this.namedZone = zoneIn(heading) ?? notes.timeZone;
     this.zone = this.namedZone ?? options.timeZone;
     const timeOptions = {
@@ -101,7 +102,7 @@ export class XReader {
 
   /** @param sampleRateHz as the message gives it. */
   finish(commaHint: boolean | undefined, sampleRateHz: number | undefined): XValues {
-    const { form, columns } = this.choice;
+    const { columns } = this.choice;
     const [first] = this.readers;
     if (first instanceof TimeColumn) return this.finishTimes(first);
     const parts = (this.readers as (NumberColumn | TimeColumn)[]).map((reader) =>
@@ -110,11 +111,7 @@ export class XReader {
     const [x] = parts;
     const [column] = columns;
     const last = columns[columns.length - 1];
-    if (form === "calendar") {
-      const scales = columns.map(({ kind }, part) => (kind === "time" ? 1 : [0, 0, 0, 3_600_000, 60_000, 1000][part]));
-      const sinceMidnight = (row: number): number => parts.reduce((sum, part, i) => sum + scales[i] * part[row], 0);
-      return this.dates(x.map((year, row) => midnight(year, parts[1][row], parts[2]?.[row] ?? 1) + sinceMidnight(row)));
-    }
+    if (this.choice.parts) return this.dates(joinDateParts(this.choice.parts, parts));
     const label = { name: column.name, unit: column.unit ?? (first as NumberColumn).unit };
     const unit = this.options.xUnit ?? timeUnitIn(label);
     const mayBeDate = !unit && (column.nameKind === "time" || column.nameKind === "timelike");
@@ -127,6 +124,9 @@ export class XReader {
       );
       return this.dates(wallTimes, !isDate);
     }
+    const clockMs =
+      unit || column.nameKind === "quantity" || column.nameKind === "counter" ? undefined : evidentClock(column);
+    if (clockMs) return this.timesOfDay(x.map(clockMs), ["xUnit"]);
     const isCount = column.nameKind === "counter" || (column.counts && !isNumericTime(column));
     if (!unit && isCount && this.notes.intervalS) return fromTimeBase(x, this.notes);
     return this.finishNumbers(x, label, sampleRateHz);
@@ -168,13 +168,15 @@ export class XReader {
 
   private finishTimes(reader: TimeColumn): XValues {
     const values = reader.finish();
-    if (reader.kind !== "date") {
-      const label = { ...this.label, unit: "ms" };
-      return { values, axis: axisOf(values, { unit: "ms" }), label, readAs: { xUnit: "ms", guessed: [] } };
-    }
+    if (reader.kind !== "date") return this.timesOfDay(values, []);
     const result = this.moments(values, reader.usesZone);
     if (reader.isOrderGuessed) result.readAs.guessed.push("dateOrder");
     return result;
+  }
+
+  private timesOfDay(values: Float64Array, guessed: ReadAs["guessed"]): XValues {
+    const label = { ...this.label, unit: "ms" };
+    return { values, axis: axisOf(values, { unit: "ms" }), label, readAs: { xUnit: "ms", guessed } };
   }
 
   private dates(wallTimes: Float64Array, isGuess = false): XValues {

@@ -125,6 +125,7 @@ describe("the heading of a table", () =>
       { y: TEMPS, yColumns: ["level"] },
     ],
     "a tab after each comma": [table("time,\tlevel", (i, t) => `${i},\t${t}`), { x: [0, 1, 2, 3], y: TEMPS }],
+    "a zero byte before each line": [table("time,v", (i, t, at) => `\0${at},${t}`), DATED],
     "a mark of byte order on each line": [table("time,v", (i, t, at) => `\uFEFF"${at}",${t}`), DATED],
     "channels named by numbers": [
       table("x-axis,1,2\nsecond,Volt,Volt", (i, t) => `+${i}.0E+00,0,${t}`),
@@ -198,6 +199,20 @@ describe("the time base of a table", () => {
       long("", (i) => `${((i >> 2) * 1e-8).toExponential(2)},${i % 3},${i % 5}`, 100),
       { yColumns: ["column 2"], xUnit: "s", warnings: /^x repeats/ },
     ],
+    "a day of the year and a clock's digits": [table("Year,DOY,HHMM,v", (i, t) => `2024,141,80${i},${t}`), DATED],
+    "the same after an id, with no heading": [table("", (i, t) => `101,2024,141,80${i},${t}`), DATED],
+    "a day of the year and the month too": [table("", (i, t) => `2024 141 5 20 8 ${i} ${t}`), DATED],
+    "a date and a clock as digits, with no heading": [table("", (i, t) => `92821 20240520 080${i} ${t}`), DATED],
+    "digits that step from 59 to 100": [
+      long("time,v", (i) => `${i < 10 ? 750 + i : 790 + i},1`, 20),
+      { x: Array.from({ length: 20 }, (_, i) => 60_000 * (470 + i)), guessed: ["xUnit"] },
+    ],
+    "a few numbers that do so by chance": ["t,v\n0,1\n10,2\n50,3\n100,4", { x: [0, 10, 50, 100] }],
+    "readings that fit a date by chance": [
+      table("", (i) => `${[2010, 2048, 1999, 2031][i]},5,20,${i % 2}`),
+      { x: undefined },
+    ],
+    periods: [table("period,v", (i, t, at) => `${at} to 2024-05-21 00:00,${t}`), DATED],
     "a time as one number": [table("timestamp,v", (i, t) => `20240520080${i}00,${t}`), DATED],
     "a clock without leading zeros": [table("", (i, t) => `2024/5/20 8:${i}:0,${t}`), DATED],
     "dashes in the clock": [table("", (i, t) => `2024-05-20_08-0${i}-00;${t}`), DATED],
