@@ -19,6 +19,8 @@ import { EVENTS, readingMessage, showEvent, showReading } from "./outputs";
 const MAX_PAYLOAD_BYTES = 4e6;
 const CHARACTERS_A_SLICE = 1024;
 
+/** More than the largest message can hold of the firmware's lines, each with a temperature or a `lost` event. */
+const MAX_WAITING_ITEMS = 450_000;
 const MAX_JSON_CHARACTERS = 16_384;
 
 /** The lines of one topic, and the instrument that they feed. */
@@ -82,7 +84,7 @@ function contentOf({ payload }: Message): string | Uint8Array {
   throw overLimit(`A message holds at most ${formatBytes(MAX_PAYLOAD_BYTES)} of lines. Send one line a message.`);
 }
 
-/** Decodes all before it measures any, so that the device's clock is set by the last line. */
+/** The firmware's lines are all decoded before any is measured, so that the device's clock is set by the last one. */
 async function readLong(
   content: string | Uint8Array,
   splitter: LineSplitter,
@@ -90,11 +92,18 @@ async function readLong(
   take: (items: Decoded[]) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  const slices: Decoded[][] = [];
-  const decodeSlice = (start: number, end: number): void =>
-    void slices.push(decode(splitter.push(content.slice(start, end))));
+  const waiting: Decoded[][] = [];
+  let waitingItems = 0;
+  const decodeSlice = (start: number, end: number): void => {
+    const items = decode(splitter.push(content.slice(start, end)));
+    if (waiting.length === 0 && !items.some((item) => "clock" in item)) return take(items);
+    waiting.push(items);
+    waitingItems += items.length;
+    if (waitingItems > MAX_WAITING_ITEMS)
+      throw overLimit("This log of labkit's firmware holds too many other lines. Send it in parts.");
+  };
   await inSlices(content.length, CHARACTERS_A_SLICE, decodeSlice, signal);
-  await inSlices(slices.length, 1, (at) => take(slices[at]), signal);
+  await inSlices(waiting.length, 1, (at) => take(waiting[at]), signal);
 }
 
 function arrivalOf({ timestamp }: Message): number {

@@ -41,6 +41,8 @@ export class LineSplitter {
   private judged = 0;
   private strange = 0;
   private started = false;
+  /** Whether nothing strange has come since the end of the line before. */
+  private endedClean = true;
 
   /** @param onFirst takes the first line out of a stream that may have begun in the middle of one. */
   constructor(private readonly onFirst?: (tail: string) => void) {}
@@ -79,13 +81,17 @@ export class LineSplitter {
     this.strange += strange;
     const isNoise = this.strange > 1 && this.strange > GARBLED_SHARE * this.judged;
     const wasGarbled = this.garbled || (isNoise && this.judged >= JUDGED_CHARACTERS);
-    const isConvincing = (line: string): boolean =>
-      (strange === 0 || line.length >= CONVINCING_LENGTH) && countStrange(line) <= (wasGarbled ? 0 : 1);
+    // One strange character may be a degree sign in Latin-1. A short line needs more to speak for it than being clean.
+    const isConvincing = (line: string): boolean => {
+      if (isDamaged(line)) return !wasGarbled && line.length >= 2 * CONVINCING_LENGTH && countStrange(line) === 1;
+      return line.length >= CONVINCING_LENGTH || (strange === 0 && (this.endedClean || piece.includes(`${line}\r\n`)));
+    };
     const last = lines.at(-1);
     const endsWell = last !== undefined && isConvincing(last);
     this.heard = endsWell ? "line" : isNoise && strange > 0 ? "noise" : undefined;
     this.garbled = wasGarbled && !endsWell;
     const believed = wasGarbled ? lines.filter(isConvincing) : lines;
+    if (strange > 0 || last !== undefined) this.endedClean = strange === 0 && !isDamaged(last ?? "");
     if (endsWell) [this.judged, this.strange] = [this.unfinished.length, countStrange(this.unfinished)];
     // Old text must not hide new noise.
     else if (this.judged > 4 * JUDGED_CHARACTERS && !isNoise) this.judged = this.strange = 0;

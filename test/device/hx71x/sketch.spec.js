@@ -95,6 +95,11 @@ describe("the readings among a sketch's lines", () => {
       ["time_ms,temp_c,thrust_N", "0,21.5,1.5", "12,21.5,2.5"],
       ["1.5 N", "2.5 N"],
     ],
+    "keep to their column where a cell is empty or holds a word": [
+      ["STATE,TEMP_C,WEIGHT_G", "idle,,1.5", "run,n/a,2.5", "run,21.5,", "run,21.5,(3)", "run,21.5,4.5"],
+      ["1.5 g", "2.5 g", "4.5 g"],
+    ],
+    "are not renamed by a greeting with a comma": [["Hello, world", "Temp: 21 C, Masse: 5 g"], ["5 g"]],
     "are named by a header over a clock": [["Date;Air (C);Hive (kg)", "2025-05-01 12:00:00;21.5;40.25"], ["40.25 kg"]],
     "keep a sign that stands apart": [repeat(2, () => "ST,GS,-  1.234kg"), ["-1.234 kg", "-1.234 kg"]],
     "take a dash for no sign": [repeat(2, () => "Weight - 350 g"), ["350 g", "350 g"]],

@@ -218,6 +218,14 @@ describe("the serial link", () => {
     });
   }
 
+  it("does not take a short line that noise happens to hold for the end of the noise", async () => {
+    const { device, states, lines } = await start();
+    for (const piece of [Buffer.alloc(60, 0xfe), "\n", "5", "\n", Buffer.alloc(9, 0xfe), "\n"]) device.say(piece);
+    assert.deepEqual([lines, states.at(-1)], [[], "garbled"]);
+    for (const piece of "6\n7\n8\n") device.say(piece);
+    assert.deepEqual([lines, states.at(-1)], [["7", "8"], "connected"]);
+  });
+
   it("takes no line that noise has cut into", async () => {
     const { device, lines } = await start();
     for (const piece of ["\n35.10\n", Buffer.from("3\xff", "latin1"), ".11\n", "35.12\n"]) device.say(piece);

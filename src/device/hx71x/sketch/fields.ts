@@ -19,6 +19,8 @@ const TOKEN = new RegExp(
   String.raw`${NO_VALUE}|(?<![\w.+-])(${DIGITS})(?![\d/-]|\.\w|\s*[:=])(?:([ \t]*|, ?)([\p{L}°%℃*\uFFFD][\p{L}\d]*(?:\/\p{L}+)?)(?![\p{L}\w]|\s*[:=]))?`,
   "giu",
 );
+/** A cell that starts with its number, after any console's prefix. */
+const PLAIN_CELL = /(^|-> )([-+−]?[\d.]|nan$|inf$|ovf$)/i;
 const SEPARATORS = /^[\s,;|"{}[\]()<>]*$/;
 const BEFORE_LABEL = /^[\s,;|"{>)*#/-]+/;
 const CLOCKS = new RegExp(`${CLOCK}|${DATE}`, "g");
@@ -143,25 +145,34 @@ export function printedFields(line: string, wanted: readonly string[] = []): Pri
     : jsonFields(json, "", []);
 }
 
+/** The cells of a line, parted by the first of tab, semicolon and comma that it holds. A last empty one is left out. */
+function cellsOf(line: string): string[] {
+  const separator = line.includes("\t") ? /\t+/ : line.includes(";") ? ";" : ",";
+  const cells = line.split(separator).map((cell) => cell.replaceAll('"', "").trim());
+  return cells.at(-1) === "" ? cells.slice(0, -1) : cells;
+}
+
 /** The names in a line such as "time_ms,weight_g", which may head the lines that follow. */
 export function columnNames(line: string): string[] | undefined {
-  const names = line
-    .replace(CONSOLE_PREFIX, "")
-    .replace(/[,;\s]+$/, "")
-    .split(/[,;\t]+/)
-    .map((name) => name.replaceAll('"', "").trim());
+  const names = cellsOf(line.replace(CONSOLE_PREFIX, ""));
   const isName = (name: string): boolean => /^\p{L}/u.test(name) && name.split(" ").length <= 3 && !/[.!:]$/.test(name);
   return names.length > 1 && names.every(isName) ? names : undefined;
 }
 
-/** A row's numbers under the names of their columns. Any other line's numbers stay as they are. */
-export function underColumns(line: string, fields: PrintedField[], names: string[]): PrintedField[] {
-  if (fields.some(({ name }) => name !== "")) return fields;
-  // A date or time at the start is a column, but no number.
-  const skipped = names.length - fields.length;
-  if (skipped < 0 || (skipped > 0 && !CONSOLE_PREFIX.test(line)) || skipped > 2) return fields;
-  return fields.map((field, at) => {
-    const name = names[at + skipped];
-    return { ...field, name, unit: field.unit ?? unitInLabel(name) };
-  });
+/** A row's numbers under the names of their columns, or undefined for a line that is no such row. */
+export function rowFields(line: string, names: string[]): PrintedField[] | undefined {
+  // The date or time at a row's start may be a column, or a console's.
+  const whole = cellsOf(line);
+  const cells = whole.length === names.length ? whole : cellsOf(line.replace(CONSOLE_PREFIX, ""));
+  const lacksLast = cells.length === names.length - 1 && /[,;\t]\s*$/.test(line);
+  if (cells.length !== names.length && !lacksLast) return undefined;
+  const found = cells.map((cell) => printedFields(cell));
+  // A greeting with a comma looks like a header, but the lines after it have labels of their own.
+  if (cells.some((cell, at) => found[at].length > 1 || (/[:=]/.test(cell) && found[at][0]?.name))) return undefined;
+  if (cells.some((cell) => physicalUnit(cell))) return undefined;
+  return found.flatMap((fields, at) =>
+    PLAIN_CELL.test(cells[at])
+      ? fields.map((field) => ({ ...field, name: names[at], unit: field.unit ?? unitInLabel(names[at]) }))
+      : [],
+  );
 }

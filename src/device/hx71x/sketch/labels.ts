@@ -47,8 +47,8 @@ export const unitInLabel = memoized((name): string | undefined => {
   const [, before, word] = /(^|_|\bin |[ .])([^\s_.]+)$/.exec(name) ?? [];
   if (word === undefined) return undefined;
   if (word.length > 1) return unitOf(word);
-  const isUnit =
-    (before === "_" || before === "in ") && (/[gNs]/.test(word) || (/[cf]/i.test(word) && /temp/i.test(name)));
+  if (before === " ") return word === "g" ? word : undefined;
+  const isUnit = /_|in /.test(before) && (/[gGNs]/.test(word) || (/[cf]/i.test(word) && /temp/i.test(name)));
   return isUnit ? unitOf(word) : undefined;
 });
 

@@ -2,7 +2,7 @@
 import { badInput, describe, type LabError, shorten } from "../../../base/errors";
 import { physicalUnit, unitFactor } from "../units";
 import { CounterWatch, isSameQuantity, RANK, rankOf } from "./evidence";
-import { checkPunctuation, columnNames, printedFields, underColumns } from "./fields";
+import { checkPunctuation, columnNames, printedFields, rowFields } from "./fields";
 import { NumberedLabels } from "./numbered-labels";
 import { celsiusOf, isLibraryLabel, isSetting, isTemperature, type PrintedField } from "./labels";
 
@@ -129,8 +129,7 @@ export class SketchReader {
 
   /** The numbers of a line. It changes nothing. */
   fieldsOf(line: string): PrintedField[] {
-    const fields = printedFields(line, this.labels);
-    return this.columns && fields.length > 0 ? underColumns(line, fields, this.columns) : fields;
+    return (this.columns && rowFields(line, this.columns)) ?? printedFields(line, this.labels);
   }
 
   read(line: string, timestamp: number): SketchLine {
