@@ -6,7 +6,7 @@ import { metadataFiles } from "../../src/audio/formats/wav-metadata";
 import { badInput, describe } from "../../src/base/errors";
 import { isBytes, isRecord } from "../../src/base/values";
 import type { Message } from "../../src/runtime/node/context";
-import { Loan } from "../../src/runtime/workers/loan";
+import { StreamedBytes } from "../../src/runtime/workers/streamed-bytes";
 import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
 import type { SettingsOf } from "../../src/runtime/settings/spec";
 import type spec from "./spec";
@@ -17,7 +17,7 @@ const LONG_BYTES = 4e6;
 function recordingOf(name: string, audio: Uint8Array, raw: PcmFormat | undefined): Recording {
   const pcm = plainPcm(audio, raw);
   if (!pcm || pcm.data.length < LONG_BYTES) return { name, audio, raw };
-  return { name, data: new Loan(pcm.data), format: pcm.format, metadata: raw ? [] : metadataFiles(audio) };
+  return { name, data: new StreamedBytes(pcm.data), format: pcm.format, metadata: raw ? [] : metadataFiles(audio) };
 }
 
 /** What a message asks to have encoded: a folder's files, one Buffer, or an array or object of Buffers. */

@@ -9,7 +9,7 @@ import { defineStatefulNode } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
 import { rawFormatOf } from "../../src/runtime/settings/pcm-fields";
 import { chunkResult, signalResult, Streams, whereToRun } from "../../src/runtime/node/signals";
-import { Loan } from "../../src/runtime/workers/loan";
+import { StreamedBytes } from "../../src/runtime/workers/streamed-bytes";
 import { requireOneColumn } from "../../src/payload/columns";
 import { RawStream } from "../../src/payload/raw";
 import { gather } from "../../src/payload/read";
@@ -83,8 +83,8 @@ export default defineStatefulNode(spec, () => {
     const design = designOf(settings);
     const pcm = longPcm(msg, settings);
     if (pcm && !isMoving(design)) {
-      const lent = { data: new Loan(pcm.data), format: pcm.format };
-      return signalResult(await job.run(filterWav, [lent, design, settings]), job);
+      const streamed = { data: new StreamedBytes(pcm.data), format: pcm.format };
+      return signalResult(await job.run(filterWav, [streamed, design, settings]), job);
     }
     const source = await gather(msg, settings, job.signal);
     if (!settings.continuous || source.kind !== "samples") {

@@ -13,21 +13,21 @@ const BUILD_ROOT = path.join(__dirname, "..", "..", "..") + path.sep;
 
 type Work = (...args: never[]) => unknown;
 
-const homes = new WeakMap<Work, string>();
+const modulePaths = new WeakMap<Work, string>();
 let pool: Promise<Piscina> | undefined;
 let holders = 0;
 
 /** A function cannot cross threads, so the worker loads the module that exports it. */
 function moduleExporting(work: Work): string {
-  const home =
-    homes.get(work) ??
+  const modulePath =
+    modulePaths.get(work) ??
     Object.keys(require.cache).find(
       (file) =>
         file.startsWith(BUILD_ROOT) && (require.cache[file]?.exports as Record<string, unknown>)[work.name] === work,
     );
-  if (!home) throw new Error(`"${work.name}" must be a named export to run in a worker`);
-  homes.set(work, home);
-  return home;
+  if (!modulePath) throw new Error(`"${work.name}" must be a named export to run in a worker`);
+  modulePaths.set(work, modulePath);
+  return modulePath;
 }
 
 async function startPool(): Promise<Piscina> {

@@ -3,7 +3,7 @@ import { MessagePort } from "node:worker_threads";
 import { requireMemory } from "../../base/memory";
 import { inSlices } from "../../base/pace";
 import { asBuffer, isBytes, isRecord } from "../../base/values";
-import { borrow, lend, Loan, type Ticket } from "./loan";
+import { openStream, serveStream, StreamedBytes, type StreamHandle } from "./streamed-bytes";
 
 /** Below this, copying costs less than handing memory over. */
 const LARGE_BYTES = 1 << 16;
@@ -41,7 +41,7 @@ export interface PackedValue {
 
 /**
  * Packs copies, made a slice at a time: other flows may hold the same memory.
- * @param finished ends the loans among the values.
+ * @param finished ends the streams among the values.
  */
 export async function packCopy(original: unknown, signal: AbortSignal, finished: Promise<void>): Promise<PackedValue> {
   const ports: MessagePort[] = [];
@@ -55,10 +55,10 @@ export async function packCopy(original: unknown, signal: AbortSignal, finished:
     return sameKind(view, to.buffer);
   };
   const value = mapViews(original, copy, (object) => {
-    if (!(object instanceof Loan)) return undefined;
-    const ticket = lend(object, finished);
-    ports.push(ticket.lender);
-    return ticket;
+    if (!(object instanceof StreamedBytes)) return undefined;
+    const handle = serveStream(object, finished);
+    ports.push(handle.piecePort);
+    return handle;
   });
   for (const { from, to } of copies) {
     await inSlices(from.length, SLICE_BYTES, (start, end) => to.set(from.subarray(start, end), start), signal);
@@ -84,6 +84,6 @@ export function unpack(value: unknown): unknown {
   return mapViews(
     value,
     (view) => (isBytes(view) ? asBuffer(view) : view),
-    (object) => (object.lender instanceof MessagePort ? borrow(object as unknown as Ticket) : undefined),
+    (object) => (object.piecePort instanceof MessagePort ? openStream(object as unknown as StreamHandle) : undefined),
   );
 }
