@@ -9,7 +9,7 @@ import { requireOneColumn } from "../../src/payload/columns";
 import { effortOf, gather } from "../../src/payload/read";
 import { type Reading, readingOf, sampleRateOf } from "../../src/payload/reading";
 import { requireRate, spectrumOfSource } from "./work";
-import { Cadence } from "../../src/signal/filter/readings";
+import { RateMeter } from "../../src/signal/filter/readings";
 import { hasMissing } from "../../src/signal/series";
 import { DEFAULT_FRAME_SIZE } from "../../src/signal/spectrum/rows";
 import { feed, sendIfDue, startRows } from "./live";
@@ -29,13 +29,13 @@ export default defineStatefulNode(spec, () => {
     job: SpectrumJob,
   ): MaybePromise<void> {
     const statedRateHz = sampleRateOf(msg, settings);
-    const { rows, cadence } = streams.of(msg, ["readings", settings], () => ({
+    const { rows, rateMeter } = streams.of(msg, ["readings", settings], () => ({
       rows: startRows(settings, READINGS_FRAME_SIZE),
-      cadence: new Cadence(),
+      rateMeter: new RateMeter(),
     }));
-    cadence.add(timeMs);
+    rateMeter.add(timeMs);
     rows.process(Float64Array.of(value));
-    return sendIfDue(rows, statedRateHz ?? cadence.rateHz, settings, job);
+    return sendIfDue(rows, statedRateHz ?? rateMeter.rateHz, settings, job);
   }
 
   function addChunk(msg: Message, format: PcmFormat, settings: SpectrumSettings, job: SpectrumJob): Promise<void> {

@@ -10,7 +10,7 @@ const OUTAGE_STEPS = 10;
 const MIN_OUTAGE_MS = 1000;
 
 /** Measures a stream's rate over its last readings. It takes the mean, which holds when they arrive in bursts. */
-export class Cadence {
+export class RateMeter {
   /** Undefined until two readings have had different times. */
   rateHz: number | undefined;
   private timesMs: number[] = [];
@@ -39,7 +39,7 @@ const RATE_TOLERANCE = 0.02;
 export class ReadingFilter {
   /** The rate that the filter is designed for. */
   rateHz: number | undefined;
-  private readonly cadence = new Cadence();
+  private readonly rateMeter = new RateMeter();
   private readonly recent: number[] = [];
   private filter: StreamFilter | undefined;
 
@@ -57,9 +57,9 @@ export class ReadingFilter {
   /** Designs the filter when the rate is first known or has moved, and runs it up on the readings before this one. */
   private follow(value: number, timeMs: number, statedRateHz: number | undefined): void {
     const { recent } = this;
-    this.cadence.add(timeMs);
+    this.rateMeter.add(timeMs);
     if (recent.push(value) > REMEMBERED) recent.shift();
-    const rateHz = statedRateHz ?? this.cadence.rateHz;
+    const rateHz = statedRateHz ?? this.rateMeter.rateHz;
     const tolerance = statedRateHz === undefined ? RATE_TOLERANCE : 0;
     if (rateHz === undefined || Math.abs(rateHz / (this.rateHz ?? NaN) - 1) <= tolerance) return;
     this.filter = new StreamFilter(this.design, rateHz);
@@ -78,7 +78,7 @@ const BURST_MS = 2;
 export class ReadingPolynomial {
   /** Undefined: the readings are fitted at their own times. */
   readonly rateHz = undefined;
-  private readonly cadence = new Cadence();
+  private readonly rateMeter = new RateMeter();
   private readonly timesMs: number[] = [];
   private readonly values: number[] = [];
   private fit: PolynomialFit | undefined;
@@ -89,7 +89,7 @@ export class ReadingPolynomial {
   process(value: number, timeMs: number, statedRateHz?: number): number {
     const { timesMs, values } = this;
     const { size, degree, derivative = 0 } = this.design;
-    this.cadence.add(timeMs);
+    this.rateMeter.add(timeMs);
     timesMs.push(timeMs);
     if (values.push(value) <= size) this.fit = undefined;
     else for (const column of [timesMs, values]) column.shift();
@@ -110,10 +110,16 @@ export class ReadingPolynomial {
   /** The readings' own times. Where those come in bursts or go back, they count as even at the stream's mean rate. */
   private positionsMs(statedRateHz: number | undefined): ArrayLike<number> | undefined {
     const { timesMs } = this;
-    const rateHz = statedRateHz ?? this.cadence.rateHz;
+    const rateHz = statedRateHz ?? this.rateMeter.rateHz;
     if (rateHz === undefined) return undefined;
+    if (statedRateHz !== undefined) {
+      // A resampled stream states its rate, and still leaves out the steps in which the sensor was silent.
+      const steps = timesMs.slice(1).map((time, i) => ((time - timesMs[i]) * rateHz) / 1000);
+      const isOnGrid = steps.every((count) => count > 0.5 && Math.abs(count - Math.round(count)) < 1e-3);
+      return isOnGrid ? timesMs : ramp(timesMs.length, 1000 / rateHz);
+    }
     const shortestMs = Math.min(BURST_MS, 500 / rateHz);
     const isSpread = timesMs.every((time, i) => i === 0 || time - timesMs[i - 1] > shortestMs);
-    return statedRateHz === undefined && isSpread ? timesMs : ramp(timesMs.length, 1000 / rateHz);
+    return isSpread ? timesMs : ramp(timesMs.length, 1000 / rateHz);
   }
 }

@@ -74,6 +74,13 @@ describe("Savitzky–Golay", () => {
     assert.equal(node.outputs[0][0].unit, "g/s");
   });
 
+  it("keeps the slope through an outage in a stream that states its rate", async () => {
+    const node = await start({ derivative: 1 });
+    for (const seconds of [0, 1, 2, 30, 31])
+      await node.send({ payload: 2 * seconds, timestamp: EPOCH + 1000 * seconds, sampleRate: 1 });
+    assertClose([node.outputs[0][0].payload], [2], 1e-9);
+  });
+
   it("takes readings that arrive in bursts as even", async () => {
     const node = await start({ derivative: 1 });
     for (let i = 0; i < 200; i++) await node.send({ payload: i, timestamp: EPOCH + 400 * (i >> 2) });
