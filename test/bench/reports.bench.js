@@ -1,8 +1,8 @@
 // The report nodes in a running Node-RED, from the message going in to the result coming out.
 const { seededRandom } = require("../../dist/src/base/random");
-const { run } = require("../peers/support/programs");
+const { PYTHON, run } = require("../peers/support/programs");
 const { startNode } = require("../support/flow");
-const { benchmark, loopDelayMs, report, reportRatio, timeMs } = require("./measure");
+const { benchmark, loopDelayMs, race, report, reportRatio, timeMs } = require("./measure");
 
 const random = seededRandom(1);
 
@@ -58,4 +58,15 @@ benchmark(async () => {
   const oursMs = await timeMs(() => node.send({ payload: png }));
   const theirsMs = await timeMs(() => run("ffmpeg", toDisplay, { input: png, encoding: "buffer" }));
   reportRatio("1920 × 1080 PNG to RGB565", oursMs, "the ffmpeg command", theirsMs);
+
+  const photo = "-v error -f lavfi -i testsrc2=s=4032x3024 -frames:v 1 -f mjpeg -q:v 3 -pix_fmt yuvj420p -";
+  const jpeg = await run("ffmpeg", photo.split(" "), { encoding: "buffer" });
+  const oled = { outputFormat: "mono-msb", outputWidth: 128, outputHeight: 64, outputDither: "floyd-steinberg" };
+  const converter = await startNode("lab-bitmap", { output: "c-header", ...oled });
+  const convert = () => converter.send({ payload: jpeg });
+  const script = `import io, sys; from PIL import Image, ImageOps
+ImageOps.pad(Image.open(io.BytesIO(sys.stdin.buffer.read())), (128, 64)).convert("1").tobytes()`;
+  const [convertMs, pillowMs] = await race(convert, () => run(PYTHON, ["-c", script], { input: jpeg }), 3);
+  reportRatio("12-megapixel JPEG to a 128 × 64 header", convertMs, "a Pillow script", pillowMs);
+  report("  event loop held", await loopDelayMs(convert), { unit: "ms", atMost: 50 });
 });

@@ -188,6 +188,11 @@ describe("lab-code-metrics", () => {
     fc.assert(fc.property(cut, (file) => assert.throws(() => readCodeMetrics(file), { code: "LAB_BAD_INPUT" })));
   });
 
+  it("names a merge conflict, and a file that a crash filled with zeros", () => {
+    assert.throws(() => readCodeMetrics(`<<<<<<< HEAD\n${trend}\n=======\n${trend}\n>>>>>>> main\n`), /merge conflict/);
+    assert.throws(() => readCodeMetrics(Buffer.from(report).fill(0, 0, 600)), /zero bytes, so it is damaged/);
+  });
+
   it("neither fetches nor expands entities", async () => {
     const { url, requests } = await startWebServer({ "*": "fetched" });
     const entities = `<!ENTITY a SYSTEM "${url}/a"><!ENTITY b SYSTEM "file://${fixture("trend")}"><!ENTITY c "expanded">`;
