@@ -37,7 +37,8 @@ export function parseXml(file: string | Uint8Array): XmlElement {
   requireHeap(HEAP_BYTES_A_TAG * countTags(text), "The XML file", advice);
   if (text.trim() === "") throw badInput("The file is empty. Export it again.");
   if (text.includes("\0")) {
-    if (typeof file !== "string") throw badInput("The file holds zero bytes, so it is damaged or no XML. Export it again.");
+    if (typeof file !== "string")
+      throw badInput("The file holds zero bytes, so it is damaged or no XML. Export it again.");
     throw badInput("The text holds zero bytes, as UTF-16 does when read as UTF-8. Read the file as a Buffer.");
   }
   if (/^<{7} /m.test(text) && /^>{7} /m.test(text)) {

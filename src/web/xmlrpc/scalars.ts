@@ -54,10 +54,12 @@ export const SCALAR_READERS = new Map<string, (text: string) => unknown>([
 ]);
 
 export function escapeText(text: string): string | undefined {
+  if (/^[\w .,:/-]*$/.test(text)) return text;
   return NOT_XML.test(text) ? undefined : text.replace(/[&<>\r]/g, (character) => ENTITIES[character]);
 }
 
 function integerText(value: unknown, limit: bigint): string | undefined {
+  if (typeof value === "number" && (value | 0) === value) return String(value);
   const isNumeric = typeof value === "number" || typeof value === "bigint" || typeof value === "string";
   const integer = isNumeric ? readInteger(String(value).trim()) : undefined;
   return integer !== undefined && integer >= -limit && integer < limit ? String(integer) : undefined;
@@ -99,7 +101,7 @@ function stringText(value: unknown): string | undefined {
 export const SCALAR_WRITERS = {
   int: {
     tag: "int",
-    text: (value: unknown) => integerText(value, BigInt(INT32_LIMIT)),
+    text: (value: unknown) => integerText(value, 2n ** 31n),
     holds: "a whole number of 32 bits",
   },
   i8: { tag: "i8", text: (value: unknown) => integerText(value, 2n ** 63n), holds: "a whole number of 64 bits" },

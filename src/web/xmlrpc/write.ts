@@ -22,8 +22,9 @@ export interface Writing {
 
 /** `{$double: 20}` names the type of a value at any depth. */
 function wrappedType(value: Record<string, unknown>): ScalarType | undefined {
-  const type = Object.keys(SCALAR_WRITERS).find((name) => Object.hasOwn(value, `$${name}`));
-  return type && Object.keys(value).length === 1 ? (type as ScalarType) : undefined;
+  const keys = Object.keys(value);
+  const isWrapper = keys.length === 1 && keys[0].startsWith("$") && Object.hasOwn(SCALAR_WRITERS, keys[0].slice(1));
+  return isWrapper ? (keys[0].slice(1) as ScalarType) : undefined;
 }
 
 /** Long text or bytes in parts that can each be written alone: whole characters, or whole groups of base64. */
@@ -38,15 +39,25 @@ function* partsOf(value: unknown, type: ScalarType): Generator<unknown> {
   } else yield value;
 }
 
+function contentOf(part: unknown, value: unknown, type: ScalarType, place: string): string {
+  const { text, holds } = SCALAR_WRITERS[type];
+  const content = text(part);
+  if (content !== undefined) return content;
+  throw badInput(`${shorten(place, 80)} is ${describe(value)}, but the type ${type} holds ${holds}.`);
+}
+
+/** A scalar that is written in one piece, or undefined for all else. Most values are, and need no generator. */
+function shortScalar(value: unknown, place: string): string | undefined {
+  const type = scalarTypeOf(value);
+  if (!type || type === "base64" || (typeof value === "string" && value.length > PIECE_LENGTH)) return undefined;
+  const { tag } = SCALAR_WRITERS[type];
+  return `<value><${tag}>${contentOf(value, value, type, place)}</${tag}></value>`;
+}
+
 function* scalarPieces(value: unknown, type: ScalarType, place: string): Generator<string> {
-  const { tag, text, holds } = SCALAR_WRITERS[type];
+  const { tag } = SCALAR_WRITERS[type];
   yield `<value><${tag}>`;
-  for (const part of partsOf(value, type)) {
-    const content = text(part);
-    if (content === undefined)
-      throw badInput(`${shorten(place, 80)} is ${describe(value)}, but the type ${type} holds ${holds}.`);
-    yield content;
-  }
+  for (const part of partsOf(value, type)) yield contentOf(part, value, type, place);
   yield `</${tag}></value>`;
 }
 
@@ -63,8 +74,10 @@ function* valuePieces(value: unknown, place: string, depth: number): Generator<s
     const isFloats = types.isFloat32Array(value) || types.isFloat64Array(value);
     yield "<value><array><data>";
     for (let at = 0; at < value.length; at++) {
-      if (isFloats) yield* scalarPieces(value[at], "double", `${place}[${at}]`);
-      else yield* valuePieces(value[at], `${place}[${at}]`, depth + 1);
+      const [item, itemPlace] = [value[at] as unknown, `${place}[${at}]`];
+      const short = isFloats ? undefined : shortScalar(item, itemPlace);
+      if (short) yield short;
+      else yield* isFloats ? scalarPieces(item, "double", itemPlace) : valuePieces(item, itemPlace, depth + 1);
     }
     yield "</data></array></value>";
   } else if (isRecord(value)) {
@@ -73,7 +86,9 @@ function* valuePieces(value: unknown, place: string, depth: number): Generator<s
       const name = escapeText(key);
       if (name === undefined)
         throw badInput(`The name ${describe(key)} in ${shorten(place, 80)} holds a control character.`);
-      yield `<member><name>${name}</name>`;
+      const short = shortScalar(value[key], `${place}.${key}`);
+      yield `<member><name>${name}</name>${short ? `${short}</member>` : ""}`;
+      if (short) continue;
       yield* valuePieces(value[key], `${place}.${key}`, depth + 1);
       yield "</member>";
     }
