@@ -8,7 +8,17 @@ const { benchmark, extraMemoryMb, loopDelayMs, race, report, reportRatio, timeMs
 
 async function record(ending, seconds) {
   const file = path.join(tempDir(), `in.${ending}`);
-  await run("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", `anoisesrc=c=pink:r=48000:d=${seconds}:seed=1`, "-ac", 2, file]);
+  await run("ffmpeg", [
+    "-v",
+    "error",
+    "-f",
+    "lavfi",
+    "-i",
+    `anoisesrc=c=pink:r=48000:d=${seconds}:seed=1`,
+    "-ac",
+    2,
+    file,
+  ]);
   return file;
 }
 
@@ -17,8 +27,11 @@ benchmark(async () => {
   node.keep = false;
   for (const ending of ["flac", "ogg", "opus", "m4a"]) {
     const files = [await record(ending, 18), await record(ending, 180)];
-    const [encodeShort, encode] = files.map((file) => fs.readFileSync(file)).map((payload) => () => node.send({ payload }));
-    const ffmpeg = () => run("ffmpeg", ["-v", "error", "-i", files[1], "-ac", 1, "-ar", 5000, "-f", "u8", "-"], { encoding: "buffer" });
+    const [encodeShort, encode] = files
+      .map((file) => fs.readFileSync(file))
+      .map((payload) => () => node.send({ payload }));
+    const ffmpeg = () =>
+      run("ffmpeg", ["-v", "error", "-i", files[1], "-ac", 1, "-ar", 5000, "-f", "u8", "-"], { encoding: "buffer" });
     await encodeShort();
     const memoryMb = await extraMemoryMb(encode);
     const [oursMs, theirsMs] = await race(encode, ffmpeg, 3);

@@ -8,7 +8,8 @@ xml = sys.stdin.read()
 params = rpc.loads(xml)[0]
 for work in lambda: rpc.loads(xml), lambda: rpc.dumps(params): print(1000 * statistics.median(timeit.repeat(work, number=1)))`;
 
-const rows = (count) => Array.from({ length: count }, (_, at) => ({ call: `N${at}CALL`, hz: 14_070_000.5 + at, snr: at % 30 }));
+const rows = (count) =>
+  Array.from({ length: count }, (_, at) => ({ call: `N${at}CALL`, hz: 14_070_000.5 + at, snr: at % 30 }));
 
 async function timed(name, node, payloads, pythonMs) {
   const [small, large] = payloads.map((payload) => () => node.send({ payload }));
@@ -25,7 +26,13 @@ benchmark(async () => {
   const calls = [];
   for (const payload of results) {
     const response = String((await writer.one({ payload })).payload);
-    calls.push(Buffer.from(response.replace("<methodResponse>", "<methodCall><methodName>m</methodName>").replace("</methodResponse>", "</methodCall>")));
+    calls.push(
+      Buffer.from(
+        response
+          .replace("<methodResponse>", "<methodCall><methodName>m</methodName>")
+          .replace("</methodResponse>", "</methodCall>"),
+      ),
+    );
   }
   const [readMs, writeMs] = (await run(PYTHON, ["-c", PYTHON_TIMES], { input: calls[1] })).split("\n").map(Number);
   await timed("writing", writer, results, writeMs);
