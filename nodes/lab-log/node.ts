@@ -2,7 +2,7 @@ import { counted, formatBytes, formatNumber } from "../../src/base/format";
 import { isBlank, type MaybePromise } from "../../src/base/values";
 import type { WriteTally } from "../../src/log/batch";
 import { EARLIEST_CLOCK_MS } from "../../src/log/clock";
-import { batchesOf, type LogTable, logTableOf, type Naming, readingsOf } from "../../src/log/input";
+import { batchesOf, type LogTable, logTableOf, type Naming, readingsOf, tableNotesOf } from "../../src/log/input";
 import { BATCH_READINGS, type LogEvent, type LogStore } from "../../src/log/store";
 import { gather } from "../../src/payload/read";
 import { badInput, describe } from "../../src/base/errors";
@@ -74,8 +74,7 @@ async function addTable(
   job: LogJob,
 ): Promise<Message> {
   const source = await gather(msg, { ...settings, yColumn: settings.yColumn ?? "*" }, job.signal);
-  const about = { timestamp: msg.timestamp, unit: typeof msg.unit === "string" ? msg.unit : undefined };
-  const table = await job.run(logTableOf, [source, naming, about], whereToRun(source));
+  const table = await job.run(logTableOf, [source, naming, tableNotesOf(msg)], whereToRun(source));
   const { time, readingCount, readAs } = table;
   const hasRepeats = (): boolean => time.some((each, row) => each === time[row - 1]);
   if (!("effort" in source) && readingCount < IMPORT_READINGS && !hasRepeats()) {

@@ -35,15 +35,16 @@ function tracesOf({ axis, columns }: Plottable, msg: Message, settings: Settings
   const levelUnit = axis === "hertz" && msg.spectrumUnit !== "amplitude" ? msg.spectrumUnit : undefined;
   return columns.map((column, at) => {
     const { name, maxGapMs } = column;
+    const statedUnit = column.unit ?? (isRecord(msg.units) && name !== undefined ? msg.units[name] : undefined);
     const common = { column: name, series: seriesFrom(column), maxGapMs };
     if (columns.length === 1) {
-      const unit = unitOf(levelUnit, settings.unit, column.unit, msg.unit);
+      const unit = unitOf(levelUnit, settings.unit, statedUnit, msg.unit);
       return { ...common, topic: owner, name: owner || (name ?? "value"), unit };
     }
     const isRepeated = columns.some((other, otherAt) => otherAt !== at && other.name === name);
     const own = isRepeated ? `${name} (${column.unit ?? at + 1})` : (name ?? "y");
     const topic = owner ? `${owner}/${own}` : own;
-    return { ...common, topic, name: topic, unit: unitOf(levelUnit, column.unit, settings.unit) };
+    return { ...common, topic, name: topic, unit: unitOf(levelUnit, statedUnit, settings.unit) };
   });
 }
 

@@ -35,6 +35,24 @@ export interface Naming {
   unit: string | undefined;
 }
 
+/** What a message says of its table. */
+export interface TableNotes {
+  /** The start of a table that has no dates. */
+  timestamp: unknown;
+  /** Of a lone column, and of each by its name. */
+  unit: string | undefined;
+  units: Map<string, string>;
+}
+
+export function tableNotesOf({ timestamp, unit, units }: Message): TableNotes {
+  const named = Object.entries(isRecord(units) ? units : {});
+  return {
+    timestamp,
+    unit: typeof unit === "string" ? unit : undefined,
+    units: new Map(named.filter((entry): entry is [string, string] => typeof entry[1] === "string")),
+  };
+}
+
 /** In order of time. A missing value is NaN. */
 export interface LogTable {
   time: Float64Array;
@@ -190,15 +208,11 @@ function timesOf(signal: Signal, startMs: number | undefined): Float64Array {
   return new Float64Array(channels[0].length).map((_, at) => startMs + (1000 * at) / sampleRateHz);
 }
 
-/** A long file is work for a worker. @param about the message's own: the start of a table with no dates, and the unit of a lone column. */
-export async function logTableOf(
-  source: SignalSource,
-  naming: Naming,
-  about: { timestamp: unknown; unit: unknown },
-): Promise<LogTable> {
+/** A long file is work for a worker. */
+export async function logTableOf(source: SignalSource, naming: Naming, about: TableNotes): Promise<LogTable> {
   const signal = withDates(await decode(source));
   const isDated = signal.kind === "points" && signal.axis.isDate;
-  const time = timesOf(signal, isDated ? undefined : stampOf(about, {}));
+  const time = timesOf(signal, isDated ? undefined : stampOf({ timestamp: about.timestamp }, {}));
   time.forEach(checkedTime);
   const all = columnsOf(signal);
   const bareNames = all.map(bareNameOf);
@@ -208,7 +222,10 @@ export async function logTableOf(
     const isUnnamed = all.length === 1 && /^(y|_?value|payload|(column )?\d+)$/i.test(name);
     const topic = isUnnamed ? naming.topic : joined(naming, name);
     return {
-      ...seriesName(topic, naming.unit ?? column.unit ?? (all.length === 1 ? about.unit : undefined)),
+      ...seriesName(
+        topic,
+        naming.unit ?? column.unit ?? about.units.get(name) ?? (all.length === 1 ? about.unit : undefined),
+      ),
       values: column.values,
     };
   });

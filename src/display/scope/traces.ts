@@ -158,11 +158,13 @@ export class Scope {
     const pasts = await this.cutPasts(traces, plans);
     const cuts: TraceCut[] = [];
     const pause = pacer();
-    for (const [at, { topic, name, unit, revision, recent }] of traces.entries()) {
+    for (const [at, { topic, name, unit, revision, logged, recent }] of traces.entries()) {
       const { pieces, ...rest } = withRecent(pasts[at], recent, plans[at]);
       const { bucket, keepBefore } = plans[at];
       const exact = rest.exact && keepBefore === undefined;
-      cuts.push({ head: { topic, name, unit, revision, bucket, keepBefore, ...rest, exact }, pieces });
+      // A log may reach beyond the view, and still grow within it.
+      const lastX = logged ? Math.min(rest.lastX, view.to) : rest.lastX;
+      cuts.push({ head: { topic, name, unit, revision, bucket, keepBefore, ...rest, lastX, exact }, pieces });
       await pause();
     }
     return { axis, extent, view, homeLength, notice, ...packCuts(cuts) };

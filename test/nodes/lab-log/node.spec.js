@@ -53,6 +53,13 @@ describe("lab-log", () => {
     assert.equal((await log.one({ payload: exported.payload })).logged.duplicates, 5);
   });
 
+  it("takes the units of a file's columns from the message, and dates from seconds since 1970", async () => {
+    const { log, query } = await startLog();
+    await log.send({ payload: `time,hive\n${START / 1000},40.5\n${START / 1000 + 60},40\n`, units: { hive: "kg" } });
+    const { payload, units } = await query.one({});
+    assert.deepEqual([payload[1], units], [{ time: START + MINUTE, hive: 40 }, { hive: "kg" }]);
+  });
+
   it("puts a late reading in its place, ignores a repeat and takes a correction", async () => {
     const { log, rows, flush } = await startLog();
     for (const [hours, payload] of [

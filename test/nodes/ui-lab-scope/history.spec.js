@@ -61,6 +61,17 @@ describe("ui-lab-scope with a log", () => {
     );
   });
 
+  it("stays live though one reading is dated years ahead", async () => {
+    const { log, draw } = await startScope({ history: "1 min" });
+    await log.send({ payload: 99, timestamp: Date.now() + 4000 * DAY });
+    let picture;
+    for (const payload of [1, 2]) {
+      await log.send({ payload });
+      picture = await draw({}, picture);
+    }
+    assert.ok(picture.view.to <= Date.now() && picture.traces[0].series.y.includes(2));
+  });
+
   it("draws from the summaries where the readings have expired", async () => {
     const { log, draw } = await startScope({}, { store: { keep: 1 } });
     await log.send({ payload: pointsOf(4000, MINUTE, (at) => (at === 62 ? 99 : 1)) });
