@@ -3,7 +3,7 @@ import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-ask-docs",
-  title: "ask docs (search)",
+  title: "ask docs, PDF search",
   group: "text",
   outputs: ["answer"],
   settings: {

@@ -14,6 +14,7 @@ export default describeNode({
   title: "broken link check",
   group: "publish",
   outputs: ["result", "only if clean"],
+  property: { hint: "Where the result goes." },
   settings: {
     localDir: localPath({ label: "Folder", placeholder: "/home/pi/site", required: lacksSite }),
     url: text({

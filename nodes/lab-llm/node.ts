@@ -5,6 +5,7 @@ import { readText } from "../../src/base/text";
 import { isBytes } from "../../src/base/values";
 import { defineStatefulNode, type Handler } from "../../src/runtime/node/define";
 import type { Job } from "../../src/runtime/node/job";
+import { withoutNulls } from "../../src/text/binary";
 import { summarise } from "../../src/text/llm/summary";
 import { isPdf, textOfPdf } from "../../src/text/search/pdf-outline";
 import modelServer from "../lab-llm-server/node";
@@ -19,8 +20,9 @@ async function readPayload(payload: unknown, job: Job): Promise<string> {
   const text = readText(payload, "a prompt or document");
   if (text.length > MAX_TEXT_LENGTH)
     throw overLimit(`The text is longer than ${formatBytes(MAX_TEXT_LENGTH)}. ${advice}`);
-  if (text.includes("\0")) throw badInput("The payload holds binary data. Send text, or a PDF in a Buffer.");
-  return text;
+  const clean = withoutNulls(text);
+  if (clean === undefined) throw badInput("The payload holds binary data. Send text, or a PDF in a Buffer.");
+  return clean;
 }
 
 const input: Handler<typeof spec.settings> = async (msg, { server, task, instructions = "", ...sampling }, job) => {

@@ -3,7 +3,7 @@ import { describeNode } from "../../src/runtime/settings/spec";
 
 export default describeNode({
   type: "lab-llm",
-  title: "llm (Ollama, llama.cpp)",
+  title: "language model, Ollama",
   group: "text",
   outputs: ["answer", "tokens"],
   settings: {

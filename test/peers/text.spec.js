@@ -1,8 +1,10 @@
 // lab-ask-docs on a manual that nobody here wrote, and the forms of the link check and the model nodes.
 const assert = require("node:assert/strict");
-const { deploy, nodeOf, startNode } = require("../support/flow");
+const { afterTest } = require("../support/cleanup");
+const { nodeOf, startNode } = require("../support/flow");
 const [SQLITE] = require("../text/search/fixtures/questions");
 const { launchBrowser, openEditor, openForm, saveForm, screenshot, setSetting } = require("./support/browser");
+const { startNodeRed } = require("./support/node-red-process");
 
 describe("lab-ask-docs on SQLite's manual", () => {
   it("finds facts and no pages of links, reads its PDF, and has no answer about pancakes", async () => {
@@ -29,14 +31,16 @@ describe("the forms of the link check and the model nodes", () => {
 
   it("mark a node invalid until it has something to work on", async () => {
     const fresh = { fromMessage: false };
-    const flow = await deploy([
+    const nodes = [
       nodeOf("lab-link-check", { ...fresh, id: "none" }),
       nodeOf("lab-link-check", { ...fresh, id: "url", url: "https://site.test/" }),
       nodeOf("lab-link-check", { ...fresh, id: "typed", url: "site", urlType: "msg" }),
       nodeOf("lab-link-check", { id: "older" }),
       nodeOf("lab-ask-docs", { ...fresh, id: "ask" }),
-    ]);
-    const page = await openEditor(browser, flow.url);
+    ].map((node, at) => ({ ...node, z: "tab", x: 200, y: 50 + 50 * at }));
+    const nodeRed = await startNodeRed({ flows: [{ id: "tab", type: "tab" }, ...nodes] });
+    afterTest(() => nodeRed.stop());
+    const page = await openEditor(browser, nodeRed.url);
     const validity = () =>
       page.evaluate(() => ["none", "url", "typed", "older", "ask"].map((id) => RED.nodes.node(id).valid));
     assert.deepEqual(await validity(), [false, true, true, true, false]);

@@ -132,7 +132,7 @@ export class CompletionReader {
     reply.isFromOllama ||= fingerprint === "fp_ollama";
     for (const { delta, message, finish_reason: reason } of choices) {
       const { content: token, reasoning, reasoning_content: reasoningContent } = delta ?? message ?? {};
-      if (reasoning || reasoningContent) reply.hasThought = true;
+      if (reasoning?.trim() || reasoningContent?.trim()) reply.hasThought = true;
       if (token) this.emit(this.filter.push(token));
       if (reason) this.finished = true;
       if (reason === "length") reply.truncated = true;

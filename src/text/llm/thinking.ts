@@ -21,7 +21,9 @@ function unfinishedTagAt(text: string): number {
 export class ThinkFilter {
   /** All the text so far that is no thinking. */
   answer = "";
+  /** An empty block, which some models write with thinking off, does not count. */
   hasThought = false;
+  private hasSeenTag = false;
   private isThinking = false;
   private held = "";
 
@@ -42,10 +44,11 @@ export class ThinkFilter {
       }
       const closes = part[1] === "/";
       // Some chat templates open the block in the prompt, so all before a lone closing tag was thinking.
-      const wasAllThinking = closes && !this.hasThought;
+      const wasAllThinking = closes && !this.hasSeenTag;
+      this.hasThought ||= wasAllThinking && this.answer.trim() !== "";
       if (wasAllThinking || !this.answer.trim()) added = this.answer = "";
       this.isThinking = !closes;
-      this.hasThought = true;
+      this.hasSeenTag = true;
     }
     return added;
   }
@@ -55,8 +58,9 @@ export class ThinkFilter {
   }
 
   private add(text: string): string {
+    this.hasThought ||= this.isThinking && text.trim() !== "";
     if (this.isThinking) return "";
-    const added = this.hasThought && !this.answer ? text.trimStart() : text;
+    const added = this.hasSeenTag && !this.answer ? text.trimStart() : text;
     this.answer += added;
     return added;
   }

@@ -2,7 +2,7 @@
 import { Parser } from "htmlparser2";
 import type { Heading, Outline } from "./outline";
 
-const UNREAD = new Set(["script", "style", "template", "svg", "nav", "select", "button"]);
+const UNREAD = new Set(["script", "style", "template", "svg", "nav", "select"]);
 const UNREAD_ROLE = /^(navigation|search|banner|contentinfo|menu|menubar)$/;
 /** Each starts a line. */
 const BLOCKS = new Set(

@@ -82,7 +82,13 @@ export function splitPassages(outline: Outline): Passage[] {
       open.push(headings[nextHeading]);
     }
     const titles = [title ?? "", ...open.map((heading) => heading.title)].map((name) =>
-      shorten(name.replace(/\s+/g, " ").trim(), MAX_TITLE_LENGTH),
+      shorten(
+        name
+          .slice(0, 4 * MAX_TITLE_LENGTH)
+          .replace(/\s+/g, " ")
+          .trim(),
+        MAX_TITLE_LENGTH,
+      ),
     );
     const section = [...new Set(titles.filter(Boolean))].join("\n");
     const linkShare = linkShareOf(outline, start, end);

@@ -3,6 +3,7 @@ import { charsetOf } from "../../base/charset";
 import { badInput } from "../../base/errors";
 import { decodeText } from "../../base/text";
 import { asBuffer } from "../../base/values";
+import { withoutNulls } from "../binary";
 import { outlineOfHtml } from "./html-outline";
 import type { Outline } from "./outline";
 import { type Passage, splitPassages } from "./passages";
@@ -29,8 +30,9 @@ export function formatOfDocument(file: string): Format | undefined {
 async function outlineOf(bytes: Uint8Array, format: Format): Promise<Outline> {
   if (format === "pdf") return outlineOfPdf(bytes);
   const isHtml = format === "html" || format === "xhtml";
-  const text = decodeText(bytes, isHtml ? charsetOf(asBuffer(bytes)) : undefined).replace(/\r\n?/g, "\n");
-  if (text.includes("\0")) throw badInput("It holds binary data, not text.");
+  const decoded = decodeText(bytes, isHtml ? charsetOf(asBuffer(bytes)) : undefined);
+  const text = withoutNulls(decoded)?.replace(/\r\n?/g, "\n");
+  if (text === undefined) throw badInput("It holds binary data, not text.");
   return isHtml ? outlineOfHtml(text, format === "xhtml") : outlineOfText(text, format);
 }
 

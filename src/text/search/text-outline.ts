@@ -14,7 +14,7 @@ const MDX_SYNTAX = new RegExp(
   [
     "(?<kept>`[^`\\n]*`)",
     String.raw`^(?:import\s+(?:["'{*]|\w+\s*(?:,|from\b))|export\s+(?:const|let|function|default|async|[{*])).*(?:\n.+)*`,
-    String.raw`\{/\*[^]{0,5000}?\*/\}`,
+    String.raw`\{/\*(?:(?!\{/\*)[^]){0,5000}?\*/\}`,
     String.raw`</?[A-Za-z][\w.]*(?:\s(?:[^<>"'{}]|"[^"]*"|'[^']*'|\{(?:[^{}]|\{[^{}]*\})*\}){0,1000}?)?/?>`,
   ].join("|"),
   "gm",

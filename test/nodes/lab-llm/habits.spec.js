@@ -46,6 +46,12 @@ describe("lab-llm, on servers with other habits", () => {
     });
   }
 
+  it("keeps to the longest answer where the think block is empty", async () => {
+    const { node, limits } = await start({ reply: () => `<think>\n\n</think>\n\n${ANSWER}` });
+    for (let times = 0; times < 2; times++) assert.equal((await node.one(QUESTION)).payload, ANSWER);
+    assert.deepEqual(limits(), [512, 512]);
+  });
+
   it("sends no token twice where thinking left room for half the answer", async () => {
     const { node } = await start({ ...THINKER, alwaysThinks: true, thoughtTokens: 510 });
     assert.equal((await node.one(QUESTION)).truncated, false);

@@ -66,6 +66,12 @@ describe("reading Markdown and text", () => {
     ]);
   });
 
+  it("reads a log in which a power cut left zero bytes", async () =>
+    assert.equal(
+      await textOf("a.txt", `${FILLER.repeat(3)}\n${"\0".repeat(900)}Restarted.`),
+      `${FILLER.repeat(3)}\nRestarted.`,
+    ));
+
   it("reads MDX without its code for the page", async () => {
     const mdx = [
       'import { Tab } from "x";\nexport const meta = {\n  a: 1,\n};\n',
