@@ -59,6 +59,8 @@ export function zoneIn(heading: string): string | undefined {
   const region = /\b(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)\/[\w/-]+/.exec(heading)?.[0];
   const named = [offset, region].find((zone) => zone && isTimeZone(zone));
   if (named) return named;
+  // "GMT 07:00" has lost its sign, and names no zone.
+  if (/(utc|gmt)[ _]?\d/i.test(heading)) return undefined;
   if (/(?<!\p{L})(utc|gmt)(?!\p{L})/iu.test(heading) || /\p{Ll}(UTC|GMT)\b/u.test(heading)) return "utc";
   const offsetMs = (heading.match(/(?<![A-Z])[A-Z]{3,4}(?![A-Za-z])/g) ?? [])
     .map(abbreviatedOffsetMs)

@@ -173,6 +173,11 @@ describe("the time base of a table", () => {
     ],
     "a zone in the notes": [table("Time zone: Europe/Berlin\ntime,v", (i, t) => `2024-05-20 10:0${i},${t}`), DATED],
     "a zone by its short name": [table("time,v", (i, t) => `2024-05-20 10:0${i}:00 CEST,${t}`), DATED],
+    "an offset that has lost its sign": [
+      table("Time GMT 07:00,v", (i, t) => `2024-05-20 10:0${i},${t}`),
+      DATED,
+      { timeZone: "+02:00" },
+    ],
     "a zone by the setting": [
       table("time,v", (i, t) => `2024-05-20 04:0${i},${t}`),
       DATED,
