@@ -90,6 +90,7 @@ describe("the readings among a sketch's lines", () => {
       ["Max load: 5 kg", "Put on 100 g", "Known mass: 100.00 g", "7", "8"],
       ["7", "8"],
     ],
+    "leave out JSON that is nested without end": [[`{"a":${"[".repeat(8000)}1${"]".repeat(8000)}}`], []],
     "leave out a countdown": [[...repeat(10, (at) => `Wait ${10 - at}`), "500"], ["500"]],
     "are named by a header": [
       ["time_ms,temp_c,thrust_N", "0,21.5,1.5", "12,21.5,2.5"],

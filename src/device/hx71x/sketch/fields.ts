@@ -1,7 +1,6 @@
 // Finds the numbers in one line of another's sketch, with their labels and units.
 import { badInput, describe, type LabError } from "../../../base/errors";
 import { parseJson } from "../../../base/store";
-import { isRecord } from "../../../base/values";
 import { physicalUnit } from "../units";
 import { isLibraryLabel, memoized, type PrintedField, resolutionOf, unitInLabel, unitOf } from "./labels";
 
@@ -21,6 +20,8 @@ const TOKEN = new RegExp(
 );
 /** A cell that starts with its number, after any console's prefix. */
 const PLAIN_CELL = /(^|-> )([-+−]?[\d.]|nan$|inf$|ovf$)/i;
+/** Bounds how deep JSON is searched. */
+const MAX_PATH_LENGTH = 200;
 const SEPARATORS = /^[\s,;|"{}[\]()<>]*$/;
 const BEFORE_LABEL = /^[\s,;|"{>)*#/-]+/;
 const CLOCKS = new RegExp(`${CLOCK}|${DATE}`, "g");
@@ -53,21 +54,32 @@ export function checkPunctuation(
   if (!isByPosition && isSplit && SPLIT_NUMBER.test(line.replace(CONSOLE_PREFIX, ""))) throw punctuationError(line);
 }
 
+/** Gives the same string for each line, which is quicker to look up than a new one. */
+const pathsUnder = memoized((parent) => memoized((key) => `${parent}.${key}`));
+
 function jsonFields(value: unknown, name: string, fields: PrintedField[]): PrintedField[] {
-  if (isRecord(value) || Array.isArray(value)) {
+  if (name.length > MAX_PATH_LENGTH) return fields;
+  if (typeof value === "object" && value !== null) {
     const first = fields.length;
     const entries = Object.entries(value as Record<string, unknown>);
     for (const [key, item] of entries) {
       const step = Array.isArray(value) ? String(Number(key) + 1) : key;
-      jsonFields(item, name ? `${name}.${step}` : step, fields);
+      jsonFields(item, name ? pathsUnder(name)(step) : step || ".", fields);
     }
     applyUnitKeys(entries, fields.slice(first));
     // These two keys mark Tasmota's message, whose weight is in kg.
     if ("WeightRaw" in value && "AbsRaw" in value) {
       for (const field of fields.slice(first)) if (/(^|\.)Weight$/.test(field.name)) field.unit = "kg";
     }
-  } else if (typeof value === "number" || typeof value === "string") {
-    const [, digits, word] = /^\s*([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)\s*(\S*)$/i.exec(String(value)) ?? [];
+  } else if (typeof value === "number") {
+    fields.push({
+      name,
+      value,
+      unit: unitInLabel(name),
+      resolution: Number.isInteger(value) ? undefined : resolutionOf(String(value)),
+    });
+  } else if (typeof value === "string") {
+    const [, digits, word] = /^\s*([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)\s*(\S*)$/i.exec(value) ?? [];
     const unit = word ? unitOf(word) : unitInLabel(name);
     if (digits && (unit || !word)) fields.push({ name, value: Number(digits), unit, resolution: resolutionOf(digits) });
   }
