@@ -20,7 +20,7 @@ export default describeNode({
     strategy: choice({
       label: "Strategy",
       icon: "exchange",
-      options: { sync: "Sync: send what changed", swap: "Swap: replace the folder, keep the old one" },
+      options: { sync: "Sync: send what changed", swap: "Swap: replace the whole folder" },
       default: "sync",
     }),
     dryRun: flag({ label: "Dry run", icon: "eye", default: false, hint: "Gives the plan, and writes nothing." }),

@@ -8,7 +8,10 @@ const only =
     operations.includes(operation as string);
 
 const isTransfer = only("get", "put", "append", "download");
-const needsPath = only("get", "rename", "delete", "mkdir", "rmdir", "size", "modified");
+/** An upload from a local path can take its name from there. */
+const needsPath = (settings: Readonly<Record<string, unknown>>): boolean =>
+  only("get", "rename", "delete", "mkdir", "rmdir", "size", "modified")(settings) ||
+  (only("put", "append")(settings) && !settings.localPath);
 
 export default describeNode({
   type: "lab-ftp",
