@@ -14,19 +14,31 @@ async function main() {
     await published(path.join(demo.stateDir, "site"));
     const editor = await openEditor(browser, demo.url, { viewport: { width: 1400, height: 580 } });
     await editor.evaluate(() => RED.actions.invoke("core:toggle-sidebar"));
+    await editor.evaluate(() => RED.workspaces.show("hive.tab"));
     await editor.locator("#red-ui-palette-search input").pressSequentially("lab-");
-    await editor.locator(".red-ui-flow-node-status-label", { hasText: /simulated/i }).waitFor();
+    await editor
+      .locator(".red-ui-flow-node-status-label", { hasText: /simulated/i })
+      .first()
+      .waitFor();
     await editor.waitForTimeout(1000);
     await editor.screenshot({ path: picture("flow") });
 
     const radio = await openPage(browser, `${demo.url}/dashboard/radio`, {
-      viewport: { width: 1280, height: 760 },
+      viewport: { width: 1280, height: 800 },
       serviceWorkers: "block",
     });
-    await radio.waitForTimeout(3000);
+    await radio
+      .getByText(/dB: +tnx fer call/)
+      .first()
+      .waitFor();
+    const { x, y, width } = await radio.locator("canvas").first().boundingBox();
+    await radio.mouse.click(x + (width * (620 - 300)) / 1800, y + 200);
     await radio.getByRole("textbox", { name: "Message" }).fill("Hello from the bench, in PSK31");
     await radio.getByRole("button", { name: "Send" }).click();
-    await radio.getByText(/dB: +Hello from the bench/).waitFor();
+    await radio
+      .getByRole("log")
+      .getByText(/Hello from the bench, in PSK31/)
+      .waitFor();
     await radio.waitForTimeout(2000);
     await radio.screenshot({ path: picture("dashboard") });
   } finally {
