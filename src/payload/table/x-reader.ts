@@ -132,7 +132,7 @@ export class XReader {
     return this.finishNumbers(x, label, sampleRateHz);
   }
 
-  /** Says where x mostly stands still, or steps back in a table that otherwise runs on. */
+  /** Says where x mostly stands still, or goes both ways. Newest first is an order too. */
   warnings({ values, axis }: XValues): string[] {
     const { form, columns, isGuess, warning } = this.choice;
     if (warning) return [warning];
@@ -152,7 +152,7 @@ export class XReader {
       return [
         `x repeats: ${repeats} of ${values.length} rows have the "${columns[0].name}" of the row before. It may be too coarse, or the rows of several sensors.`,
       ];
-    if (falls === 0 || rises <= falls) return [];
+    if (falls === 0 || rises === 0) return [];
     const show = (value: number): string => (axis.isDate ? isoTime(value, axis.timeZone) : formatNumber(value, 7));
     const first = `from ${show(values[firstFall - 1])} to ${show(values[firstFall])}`;
     const how = falls === 1 ? `once: ${first}` : `${falls} times: first ${first}`;

@@ -238,6 +238,10 @@ describe("the time base of a table", () => {
     ],
     "more than a day on a stopwatch": ["23:59:59,1\n48:00:00,2", { x: [86_399_000, 172_800_000] }],
     "minutes with a fraction, over the hour": ["59:59.5,1\n00:00.5,2", { x: [3_599_500, 3_600_500] }],
+    "times in no order": [
+      table("time,v", (i, t) => `${MINUTES[[3, 1, 2, 0][i]]},${t}`),
+      { warnings: /goes back 2 times/ },
+    ],
     "the newest row first": [table("time,v", (i, t) => `${MINUTES[3 - i]},${t}`), { x: MINUTES.toReversed() }],
     "a clock that is set back": [
       long("time,v", (i) => `${new Date(1716192000000 + 1000 * (i % 1500)).toISOString()},1`),
