@@ -1,10 +1,13 @@
 // Decides whether a peak in the spectrum is a PSK signal, and finds its exact carrier and timing.
 import FFT from "fft.js";
+import type { BandScope } from "./band";
 import type { BitHistory } from "./bit-history";
-import { MatchedFilter, type RejectionMask } from "./matched-filter";
+import { cancellable, receiveFilter, type Rejection } from "./canceller";
+import type { ReceiveFilter } from "./matched-filter";
 import { STANDARD_BAUD } from "./modes";
 import { Receiver, type DetectedSignal, type ReceiverInput } from "./receiver";
 import { type Lock, SAMPLER_DELAY, SymbolSampler, TINY } from "./sampler";
+import type { ZoomedInput } from "./zoom";
 
 const TURN = 2 * Math.PI;
 /** The fewest symbols to judge by, and the most at 31 baud. */
@@ -32,6 +35,9 @@ const PROOF = 20;
 const GUESSED_NOISE = 0.25;
 /** Each character ends in two reversals. A carrier has none, and a slower mode never has two in a row. */
 const MIN_GAPS = 5;
+const MIN_CLEAN_GAPS = 3;
+/** A line of two phases that holds this share of the power is not QPSK's text. */
+const PLAIN_BPSK = 0.6;
 /** This many reversals in a row are a preamble. */
 const PREAMBLE_MASK = 0xffff;
 
@@ -42,6 +48,8 @@ export interface Acquired extends DetectedSignal {
   /** Whether it is beyond doubt, even where distortion is to be expected. */
   isClean: boolean;
 }
+
+type Timing = Omit<Lock, "rejection">;
 
 interface Line {
   phases: number;
@@ -75,20 +83,22 @@ function median(values: Float64Array): number {
 }
 
 /** The phase of the amplitude's ripple at the symbol rate (Oerder and Meyr). */
-function findTiming(filter: MatchedFilter, symbolSamples: number, from: number, count: number): Lock {
-  const powers = new Float64Array(4 * count).map((_, at) => filter.measure(from + (at * symbolSamples) / 4));
-  const means = new Float64Array(count).map(
-    (_, at) => (powers[4 * at] + powers[4 * at + 1] + powers[4 * at + 2] + powers[4 * at + 3]) / 4,
-  );
+function findTiming(filter: ReceiveFilter, symbolSamples: number, from: number, count: number): Timing {
+  const powers = new Float64Array(4 * count);
+  const means = new Float64Array(count);
+  for (let at = 0; at < powers.length; at++) {
+    powers[at] = filter.measure(from + (at * symbolSamples) / 4);
+    means[at >> 2] += powers[at] / 4;
+  }
   // A signal that has only just begun fills less than half of the window.
   const loud = LOUD * Math.max(median(means), median(means.subarray(-MIN_SYMBOLS))) + TINY;
   const quarters = [0, 0, 0, 0];
   let power = 0;
-  powers.forEach((measured, at) => {
-    const limited = measured * Math.min(1, loud / (means[at >> 2] + TINY));
+  for (let at = 0; at < powers.length; at++) {
+    const limited = means[at >> 2] > loud ? (powers[at] * loud) / means[at >> 2] : powers[at];
     quarters[at & 3] += Math.sqrt(limited);
     power += limited / powers.length;
-  });
+  }
   const [along, across] = [quarters[0] - quarters[2], quarters[1] - quarters[3]];
   const position = from + symbolSamples * ((Math.atan2(across, along) / TURN + 1) % 1);
   return {
@@ -103,7 +113,7 @@ function findTiming(filter: MatchedFilter, symbolSamples: number, from: number, 
  * Multiplying each symbol's phase by the number of phases strips the data, and leaves a line at that multiple of the
  * tuning error (Viterbi and Viterbi).
  */
-function findLines(filter: MatchedFilter, symbolSamples: number, lock: Lock, count: number): Line[] {
+function findLines(filter: ReceiveFilter, symbolSamples: number, lock: Timing, count: number): Line[] {
   const amplitudes = new Float64Array(count);
   const angles = new Float64Array(count);
   for (let at = 0; at < count; at++) {
@@ -128,24 +138,32 @@ function findLines(filter: MatchedFilter, symbolSamples: number, lock: Lock, cou
   });
 }
 
-/** Whether any run of reversals has the shape of PSK. It spares most other signals the cost of a trial. */
-function showsReversals({ history, symbolSamples }: ReceiverInput, lock: Lock, from: number): boolean {
+/** Whether it has the gaps of text, and a run of reversals shaped like PSK. That spares other signals a trial. */
+function showsReversals({ history, symbolSamples, baud }: ReceiverInput, lock: Lock, from: number): boolean {
   const sampler = new SymbolSampler(history, symbolSamples, lock, from);
+  const scale = trialScale(baud);
+  const run = Math.round(scale * MIN_REVERSALS);
   const strays: number[] = [];
-  while (sampler.next(2, lock.power)) {
-    if (sampler.stray === undefined) continue;
-    strays.push(sampler.stray);
-    if (meanStray(strays.slice(-MIN_REVERSALS)) < MAX_MEAN_STRAY) return true;
+  let [gaps, wasClean, hasRun] = [0, false, false];
+  while (!(hasRun && gaps >= scale * MIN_CLEAN_GAPS) && sampler.next(2, lock.power)) {
+    const { stray } = sampler;
+    const isClean = stray !== undefined && stray < MAX_MEAN_STRAY;
+    if (isClean && wasClean) gaps++;
+    wasClean = isClean;
+    if (stray === undefined || hasRun) continue;
+    strays.push(stray);
+    hasRun = strays.length >= run && meanStray(strays.slice(-run)) < MAX_MEAN_STRAY;
   }
-  return false;
+  return hasRun && gaps >= scale * MIN_CLEAN_GAPS;
 }
 
 function meanStray(strays: number[]): number {
   return strays.length < MIN_REVERSALS ? Infinity : strays.reduce((sum, stray) => sum + stray) / strays.length;
 }
 
-function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: number): Trial {
-  const receiver = new Receiver(source, guess, from);
+function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: number, isBpsk: boolean): Trial {
+  const bpsk = source.keyings.filter(({ phases }) => phases === 2);
+  const receiver = new Receiver(source, guess, from, isBpsk && bpsk.length > 0 ? bpsk : source.keyings);
   const { sampler, bitHistory } = receiver;
   const strays: number[] = [];
   let [fit, evidence, mostEvidence, gaps, heard, hasPreamble] = [0, 0, 0, 0, 0, false];
@@ -170,18 +188,15 @@ function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: numbe
   };
 }
 
-/**
- * Looks for a signal near a frequency, in the audio from a position on.
- * The line leaves the carrier open by a half or a quarter of the symbol rate, so each choice is decoded on trial.
- */
-export function acquire(
+/** The line leaves the carrier open by a half or a quarter of the symbol rate, so each choice is decoded on trial. */
+function search(
   source: ReceiverInput,
   nearHz: number,
   from: number,
-  maskAt: (frequencyHz: number) => RejectionMask | undefined = () => undefined,
+  rejectionAt: (frequencyHz: number) => Rejection,
 ): Acquired | undefined {
   const { history, symbolSamples, sampleRateHz } = source;
-  const filter = new MatchedFilter(history, symbolSamples).tune(nearHz / sampleRateHz, maskAt(nearHz));
+  const filter = receiveFilter(history, symbolSamples, nearHz / sampleRateHz, rejectionAt(nearHz));
   const count = Math.min(LINE_STEPS, Math.floor((history.end - filter.reach - from) / symbolSamples) - 2);
   if (count < MIN_SYMBOLS) return undefined;
   const lock = findTiming(filter, symbolSamples, from, count);
@@ -196,10 +211,52 @@ export function acquire(
     const offset = (turns + alias) / phases;
     if (Math.abs(offset) > REACH) continue;
     const carrier = lock.carrier + offset / symbolSamples;
-    const guess = { ...lock, carrier, mask: maskAt(carrier * sampleRateHz), noise: GUESSED_NOISE * lock.power };
+    const guess = {
+      ...lock,
+      carrier,
+      rejection: rejectionAt(carrier * sampleRateHz),
+      noise: GUESSED_NOISE * lock.power,
+    };
     if (!showsReversals(source, guess, from)) continue;
-    const trial = decodeOnTrial(source, guess, from);
+    const trial = decodeOnTrial(source, guess, from, twofold.prominence > PLAIN_BPSK * count);
     if (!best || trial.fit > best.fit) best = trial;
   }
   return best?.isProven ? best.signal : undefined;
+}
+
+/** The neighbour to cancel around a frequency of the whole audio, as a carrier of the band. */
+export function neighbourIn(
+  band: ZoomedInput,
+  scope: BandScope,
+  frequencyHz: number,
+  from: number,
+): number | undefined {
+  const { history, symbolSamples, sampleRateHz, offsetHz, decimation } = band;
+  const neighbourHz = scope.rejectionMask(frequencyHz) && scope.coveringNeighbourHz(frequencyHz);
+  if (neighbourHz === undefined) return undefined;
+  const [carrier, rough] = [frequencyHz, neighbourHz].map((each) => (each - offsetHz) / sampleRateHz);
+  return cancellable(history, symbolSamples, carrier, rough, from / decimation);
+}
+
+/**
+ * Looks for a signal near a frequency, from a position on. Both, and the result, are in terms of the whole audio.
+ * @param scope shows the neighbours to reject.
+ */
+export function acquire(band: ZoomedInput, nearHz: number, from: number, scope?: BandScope): Acquired | undefined {
+  const { offsetHz, decimation, sampleRateHz } = band;
+  const look = (rejectionAt: (frequencyHz: number) => Rejection): Acquired | undefined =>
+    search(band, nearHz - offsetHz, from / decimation, rejectionAt);
+  const neighbour = scope && neighbourIn(band, scope, nearHz, from);
+  const signal =
+    (neighbour !== undefined && look(() => ({ neighbour }))) ||
+    look((frequencyHz) => ({ mask: scope?.rejectionMask(frequencyHz + offsetHz) }));
+  if (!signal) return undefined;
+  const inAudio = (carrier: number): number => (carrier + offsetHz / sampleRateHz) / decimation;
+  const { carrier, position, rejection } = signal;
+  return {
+    ...signal,
+    carrier: inAudio(carrier),
+    position: position * decimation,
+    rejection: rejection.neighbour === undefined ? rejection : { neighbour: inAudio(rejection.neighbour) },
+  };
 }

@@ -3,12 +3,22 @@ function pulseArea(x: number): number {
   return x <= -1 ? 0 : x >= 1 ? 1 : (1 + x + Math.sin(Math.PI * x) / Math.PI) / 2;
 }
 
+/** Samples that are addressed by their position in a stream. */
+export interface Audio {
+  readonly samples: Float32Array;
+  /** The position of `samples[0]`. */
+  readonly origin: number;
+  /** The position up to which they may be read. */
+  readonly end: number;
+  /** The mean gain of the noise blanker under a raised-cosine pulse that reaches `halfWidth` to each side. */
+  gainAround(position: number, halfWidth: number): number;
+}
+
 /** The newest stretch of an endless stream, addressed by position in the stream. Before its start lies silence. */
-export class AudioHistory {
+export class AudioHistory implements Audio {
   /** The samples taken so far. */
   end = 0;
   readonly samples: Float32Array;
-  /** The position of `samples[0]`. */
   origin: number;
   /** The stretches that the noise blanker turned down, the oldest first. */
   private blanked: { from: number; to: number; gain: number }[] = [];
@@ -19,11 +29,6 @@ export class AudioHistory {
     this.origin = -length;
   }
 
-  since(position: number): Float32Array {
-    return this.samples.subarray(position - this.origin, this.end - this.origin);
-  }
-
-  /** The mean gain of the noise blanker under a raised-cosine pulse that reaches `halfWidth` to each side. */
   gainAround(position: number, halfWidth: number): number {
     let lost = 0;
     for (let at = this.blanked.length - 1; at >= 0 && this.blanked[at].to > position - halfWidth; at--) {

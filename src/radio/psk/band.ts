@@ -1,7 +1,7 @@
 // Watches the spectrum for peaks of the width and symmetry of a PSK signal.
 import { nextPowerOfTwo } from "../../signal/fft";
 import { SpectrumFrames } from "../../signal/spectrum/frames";
-import type { AudioHistory } from "./audio-history";
+import type { Audio } from "./audio-history";
 import { MASK_REACH, MASK_STEPS, pulseSpectrum, type RejectionMask } from "./matched-filter";
 import type { ReceiverInput } from "./receiver";
 
@@ -12,6 +12,8 @@ const AVERAGED_FRAMES = 12;
 // Widths are in symbol rates.
 /** A peak's half width takes in the two tones of an idling signal. */
 const HALF_WIDTH = 0.65;
+/** On its flanks a signal has at least this share of its level. Text gives half. */
+const FLANK = { from: 0.35, to: 0.55, share: 0.12 };
 /** Stations closer than this cannot be told apart. */
 export const MIN_SPACING = 1.1;
 const FLOOR_HALF_WIDTH = 5;
@@ -24,6 +26,8 @@ const MIN_OVER_FLOOR = 1.5;
 const DYNAMIC_RANGE = 10 ** 8.5;
 /** Within this distance, a weaker peak is a part of the stronger one. */
 const SAME_PEAK = 0.6;
+/** A sidelobe is up to this many times stronger than what `leakage` gives. It is told by its twin on the other side. */
+const SIDELOBE_MARGIN = 12;
 const LEAKAGE_REACH = 4;
 
 /** Power beside a station is interference once it exceeds this many times what the station's other side has. */
@@ -34,26 +38,34 @@ const HALVING_SHARE = 0.5;
 const HARMLESS_SHARE = 0.02;
 const INTERFERENCE_REACH = 5;
 
+/** Where a neighbour is near enough for its sidebands to cover a station, and strong enough to be worth cancelling. */
+const COVERING = { from: 0.9, to: 2.2, times: 4 };
+/** One sideband of a strong signal hides a station where it has this many times the power of the other. */
+const LOPSIDED = 1.3;
+const COVERING_OVER_FLOOR = 100;
+
 /** The share of a signal's level below which nothing can be read at a distance from it. */
 function leakage(distance: number): number {
-  return distance < SAME_PEAK ? 1 : 1e-3 / distance ** 6;
+  return distance < SAME_PEAK ? 1 : 1e-3 / (distance * distance * distance) ** 2;
 }
 
 export interface Peak {
   frequencyHz: number;
   level: number;
-  /** Whether it lies where distortion looks like a station, as on the skirt of a far stronger signal. */
-  isSuspect: boolean;
+  /** The far stronger signal on whose skirt it lies, where keying clicks and overdrive look like stations. */
+  skirtOfHz?: number;
 }
 
 export class BandScope {
-  private readonly history: AudioHistory;
+  private readonly history: Audio;
   private readonly frames: SpectrumFrames;
   private readonly recent: Float32Array[];
   private readonly power: Float64Array;
   private readonly levels: Float64Array;
   private readonly binHz: number;
   private readonly baudBins: number;
+  /** The noise floor for each symbol rate of the band, worked out when first needed after a scan. */
+  private readonly floors = new Map<number, number>();
   private frameCount = 0;
   private readUntil = 0;
 
@@ -74,6 +86,7 @@ export class BandScope {
     const margin = (FLOOR_HALF_WIDTH + 1) * this.baudBins;
     const first = Math.max(0, Math.floor(lowestHz / binHz - margin));
     const end = Math.min(levels.length, Math.ceil(highestHz / binHz + margin));
+    this.floors.clear();
     this.catchUp();
     this.average(first, end);
     this.measureLevels(first, end);
@@ -82,13 +95,32 @@ export class BandScope {
       if (levels[bin] > levels[bin - 1] && levels[bin] >= levels[bin + 1]) peaks.push(bin);
     }
     const faintest = peaks.reduce((most, bin) => Math.max(most, levels[bin]), 0) / DYNAMIC_RANGE;
-    return peaks
-      .filter((bin, index) => {
-        if (bin * binHz < lowestHz || bin * binHz > highestHz || levels[bin] < faintest) return false;
-        return !this.isHidden(peaks, index) && levels[bin] > MIN_OVER_FLOOR * this.floor(bin);
-      })
-      .sort((a, b) => levels[b] - levels[a])
-      .map((bin) => ({ frequencyHz: bin * binHz, level: levels[bin], isSuspect: this.isOnSkirt(bin, peaks) }));
+    const isInRange = (frequencyHz: number): boolean => frequencyHz >= lowestHz && frequencyHz <= highestHz;
+    const found: Peak[] = [];
+    const covered: Peak[] = [];
+    peaks.forEach((bin, index) => {
+      if (levels[bin] < faintest || this.isHidden(peaks, index)) return;
+      const overFloor = levels[bin] / this.floor(bin);
+      if (overFloor > COVERING_OVER_FLOOR) covered.push(...this.coveredBy(bin));
+      if (overFloor > MIN_OVER_FLOOR && isInRange(bin * binHz) && this.isWideEnough(bin)) {
+        found.push({ frequencyHz: bin * binHz, level: levels[bin], skirtOfHz: this.skirtOfHz(bin, peaks) });
+      }
+    });
+    const isNew = ({ frequencyHz }: Peak): boolean =>
+      isInRange(frequencyHz) &&
+      !found.some((peak) => Math.abs(peak.frequencyHz - frequencyHz) < (SAME_PEAK / 2) * this.baudBins * binHz);
+    return [...found, ...covered.filter(isNew)].sort((a, b) => b.level - a.level);
+  }
+
+  /** The frequency of a far stronger signal whose sidebands may cover a station. */
+  coveringNeighbourHz(frequencyHz: number): number | undefined {
+    const { levels, binHz, baudBins } = this;
+    const bin = Math.round(frequencyHz / binHz);
+    let strongest = bin;
+    for (let away = Math.round(COVERING.from * baudBins); away <= COVERING.to * baudBins; away++) {
+      for (const other of [bin - away, bin + away]) if (levels[other] > levels[strongest]) strongest = other;
+    }
+    return levels[strongest] > COVERING.times * levels[bin] ? strongest * binHz : undefined;
   }
 
   /** The noise power in each Hz around a frequency, as of the last scan. */
@@ -130,7 +162,9 @@ export class BandScope {
     const { history, frames } = this;
     const from = Math.max(this.readUntil, history.end - frames.size - (AVERAGED_FRAMES - 1) * frames.hop);
     if (from > this.readUntil) frames.reset();
-    frames.process(history.since(from), (power) => this.recent[this.frameCount++ % AVERAGED_FRAMES].set(power));
+    frames.process(history.samples.subarray(from - history.origin, history.end - history.origin), (power) =>
+      this.recent[this.frameCount++ % AVERAGED_FRAMES].set(power),
+    );
     this.readUntil = history.end;
   }
 
@@ -160,8 +194,44 @@ export class BandScope {
   }
 
   private floor(bin: number): number {
-    const sorted = this.around(bin, -FLOOR_HALF_WIDTH, FLOOR_HALF_WIDTH).toSorted();
-    return (sorted[Math.floor(FLOOR_QUANTILE * sorted.length)] ?? 0) / FLOOR_SHARE;
+    const { floors } = this;
+    const cell = Math.round(bin / this.baudBins);
+    if (!floors.has(cell)) {
+      const sorted = this.around(cell * this.baudBins, -FLOOR_HALF_WIDTH, FLOOR_HALF_WIDTH).toSorted();
+      floors.set(cell, (sorted[Math.floor(FLOOR_QUANTILE * sorted.length)] ?? 0) / FLOOR_SHARE);
+    }
+    return floors.get(cell) ?? 0;
+  }
+
+  /** Stations under the sidebands of a strong signal, where they make no peak but show as a lack of symmetry. */
+  private coveredBy(bin: number): Peak[] {
+    const { baudBins, binHz } = this;
+    const meanAt = (distance: number): number => {
+      const bins = this.around(bin, distance - 0.4, distance + 0.4);
+      return bins.reduce((sum, power) => sum + power, 0) / bins.length;
+    };
+    const floor = this.floor(bin);
+    return [-1, 1].flatMap((side) => {
+      let best = { distance: 0, excess: floor };
+      for (let distance = COVERING.from + 0.3; distance < COVERING.to; distance += 0.2) {
+        const excess = meanAt(side * distance) - LOPSIDED * meanAt(-side * distance);
+        if (excess > best.excess) best = { distance, excess };
+      }
+      // At the far end it is the flank of another station, which has a peak of its own.
+      if (best.distance === 0 || best.distance > COVERING.to - 0.3) return [];
+      return [
+        { frequencyHz: (bin + side * best.distance * baudBins) * binHz, level: best.excess, skirtOfHz: bin * binHz },
+      ];
+    });
+  }
+
+  /** Leaves out carriers, Morse and slower modes. */
+  private isWideEnough(bin: number): boolean {
+    const { power, baudBins } = this;
+    const [from, to] = [Math.round(FLANK.from * baudBins), Math.round(FLANK.to * baudBins)];
+    let sum = 0;
+    for (let away = from; away <= to; away++) sum += Math.min(power[bin - away], power[bin + away]);
+    return sum > FLANK.share * this.levels[bin] * (to - from + 1);
   }
 
   /** Whether a peak is only a part of a stronger one nearby, or its leakage. */
@@ -172,21 +242,26 @@ export class BandScope {
       for (let other = index + side; other >= 0 && other < peaks.length; other += side) {
         const distance = Math.abs(peaks[other] - bin) / baudBins;
         if (distance > LEAKAGE_REACH) break;
-        if (levels[peaks[other]] * leakage(distance) > levels[bin]) return true;
+        const hasTwin = distance > SAME_PEAK && levels[2 * peaks[other] - bin] > 0.6 * levels[bin];
+        if (levels[peaks[other]] * leakage(distance) * (hasTwin ? SIDELOBE_MARGIN : 1) > levels[bin]) return true;
       }
     }
     return false;
   }
 
   /** A skirt rises all the way to its signal, and has a twin on the other side of it. */
-  private isOnSkirt(bin: number, peaks: number[]): boolean {
+  private skirtOfHz(bin: number, peaks: number[]): number | undefined {
     const { levels } = this;
-    return [-1, 1].some((side) => {
+    const filledSides = [-1, 1].filter((side) => {
       const valley = this.around(bin, 0.75 * side, 1.5 * side);
-      const isFilled = valley.reduce((sum, power) => sum + power, 0) > 0.7 * levels[bin] * valley.length;
-      const isItsSource = (other: number): boolean =>
-        (other - bin) * side > 0 && levels[other] > 10 * levels[bin] && !(levels[2 * other - bin] < 0.3 * levels[bin]);
-      return isFilled && peaks.some(isItsSource);
+      return valley.reduce((sum, power) => sum + power, 0) > 0.7 * levels[bin] * valley.length;
     });
+    let source = bin;
+    for (const other of peaks) {
+      const twinShare = levels[2 * other - bin] / levels[bin];
+      const isSource = filledSides.includes(Math.sign(other - bin)) && !(twinShare < 0.3);
+      if (isSource && levels[other] > levels[source]) source = other;
+    }
+    return levels[source] > 10 * levels[bin] ? source * this.binHz : undefined;
   }
 }

@@ -17,12 +17,13 @@ const SURE_FLAG = 2;
 export class BitHistory {
   private readonly bits = new Int8Array(RING_MASK + 1).fill(ABSENT);
   private count = 0;
-  /** Of the newest bit. */
+  /** Of the newest bit, in symbols. */
   private position = 0;
 
-  constructor(private readonly symbolSamples: number) {}
-
-  /** @param bit undefined where the signal was not heard. */
+  /**
+   * @param position in symbols from the start of the stream.
+   * @param bit undefined where the signal was not heard.
+   */
   add(position: number, bit: number | undefined, certainty: number): void {
     this.bits[this.count++ & RING_MASK] = bit === undefined ? ABSENT : bit + (certainty > SURE ? SURE_FLAG : 0);
     this.position = position;
@@ -30,7 +31,7 @@ export class BitHistory {
 
   /** The clicks of hard keying lie half a symbol from their original, so the alignments on both sides are tried. */
   repeats(original: BitHistory): boolean {
-    const lag = (original.position - this.position) / this.symbolSamples;
+    const lag = original.position - this.position;
     return this.matches(original, Math.floor(lag)) || this.matches(original, Math.ceil(lag));
   }
 

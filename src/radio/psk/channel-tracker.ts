@@ -1,6 +1,8 @@
 // Chooses how fast the estimate of the channel's complex gain may move.
 import { INTACT } from "./gain-control";
-import { POSTCURSOR } from "./sampler";
+import * as sampler from "./sampler";
+
+const { POSTCURSOR } = sampler;
 
 /** The phasor of each step, by its quarter turns. */
 export const STEP_RE = Float64Array.of(1, 0, -1, 0);

@@ -91,9 +91,9 @@ export function withoutClippingProducts(peaks: Peak[], meter: ClipMeter, toleran
     parents.map(({ frequencyHz }) => frequencyHz),
     sampleRateHz,
   );
-  return peaks.flatMap((peak) => {
-    if (peak.level > PRODUCT_SHARE * strongest) return [peak];
-    const isProduct = productsHz.some((productHz) => Math.abs(productHz - peak.frequencyHz) < toleranceHz);
-    return isProduct || peak.level < SPLATTER_SHARE * share * strongest ? [] : [{ ...peak, isSuspect: true }];
+  return peaks.filter(({ frequencyHz, level }) => {
+    if (level > PRODUCT_SHARE * strongest) return true;
+    const isProduct = productsHz.some((productHz) => Math.abs(productHz - frequencyHz) < toleranceHz);
+    return !isProduct && level > SPLATTER_SHARE * share * strongest;
   });
 }

@@ -23,8 +23,8 @@ const FLAT_SHARE = 0.45;
 const MIN_INPUT_RATE_HZ = 1000;
 const MIN_SYMBOL_SAMPLES = 16;
 const MAX_SYMBOL_SAMPLES = 16_000;
-/** Silence of this many symbols at the end of a stream pushes the last ones through the filters and the search. */
-const FLUSH_SYMBOLS = 24;
+/** Silence of this many scans at the end of a stream pushes the last symbols through the filters and the search. */
+const FLUSH_SCANS = 4;
 
 /** The rate to work at: that of a voice channel, or the multiple of it that the signal needs. */
 export function workingRateHz(options: PskDemodulatorOptions): number {
@@ -112,7 +112,7 @@ export class PskDemodulator {
   finish(): void {
     if (this.converter) this.blanker.process(this.converter.flush());
     this.blanker.flush();
-    this.take(new Float32Array(FLUSH_SYMBOLS * this.skimmers[0].tickSamples));
+    this.take(new Float32Array(FLUSH_SCANS * this.skimmers[0].scanSamples));
     for (const skimmer of this.skimmers) skimmer.stop();
     if (!this.skimmers.some((skimmer) => skimmer.hasFoundStation)) this.openChannel?.transcript.handOver();
   }

@@ -11,12 +11,17 @@ const RING_MASK = 15;
 const LONE_STEP = { jitters: 3, nepers: 0.5 };
 /** The level then stays within this share of the step. In a fade it comes back. */
 const MAX_RETURN = 0.4;
+/** In nepers. The level of noise spreads further. */
+const MAX_SPREAD = 0.9;
 /** The AGC is pumping while the level's variance is this many times the phase's. Far smaller steps count then. */
-const PUMPING = { ratio: 2.2, leak: 1 / 48, jitters: 1 };
+const PUMPING = { ratio: 2.2, least: 0.01, leak: 1 / 48, jitters: 1 };
 /** A fall of more than 40 dB is the end of a signal in digital silence, whose phase is steady too. */
 const MAX_STEP = 4.6;
 /** In radians. Noise alone gives 0.9. */
 const MAX_JITTER = 0.45;
+/** Noise may hold its phase for a moment by chance. A fall that is soon followed by this much jitter is taken back. */
+const NOISE_JITTER = 0.6;
+const FALL_LEAK = 1 / 16;
 const JITTER_LEAK = 1 / 8;
 /** A step disturbs the phase of a symbol or two. Each counts for no more than this many times the usual jitter. */
 const JITTER_CAP = 5;
@@ -57,6 +62,8 @@ export class GainControl {
   private readonly ring = Array.from({ length: RING_MASK + 1 }, () => new FilteredSymbol());
   private count = 0;
   private logGain = 0;
+  /** In nepers: what was made up for in the last few symbols. */
+  private recentFall = 0;
   private pastJitter = 1;
   private levelVariance = 0;
   private phaseVariance = 0;
@@ -94,7 +101,8 @@ export class GainControl {
   }
 
   private isStep(change: number, jitter: number): boolean {
-    if (this.levelVariance > PUMPING.ratio * this.phaseVariance) return Math.abs(change) > PUMPING.jitters * jitter;
+    if (this.levelVariance > PUMPING.ratio * this.phaseVariance + PUMPING.least)
+      return Math.abs(change) > PUMPING.jitters * jitter;
     if (Math.abs(change) < LONE_STEP.nepers + LONE_STEP.jitters * jitter) return false;
     // The symbol after this one may still lie on the step.
     let [lowest, highest] = [Infinity, -Infinity];
@@ -103,7 +111,10 @@ export class GainControl {
       highest = Math.max(highest, this.at(age).level - this.level);
     }
     const nearest = change < 0 ? -highest : lowest;
-    return nearest > (1 - MAX_RETURN) * Math.abs(change) && highest - lowest < MAX_RETURN * nearest + 2 * jitter;
+    return (
+      nearest > (1 - MAX_RETURN) * Math.abs(change) &&
+      highest - lowest < Math.min(MAX_RETURN * nearest + 2 * jitter, MAX_SPREAD)
+    );
   }
 
   private settle(symbol: FilteredSymbol): void {
@@ -118,6 +129,11 @@ export class GainControl {
     const change = symbol.level - this.level;
     const isStep = jitter < MAX_JITTER && this.isStep(change, jitter);
     this.logGain -= (isStep ? change : 0) + GAIN_LEAK * this.logGain;
+    this.recentFall = isStep ? Math.max(0, this.recentFall - change) : (1 - FALL_LEAK) * this.recentFall;
+    if (jitter > NOISE_JITTER && this.recentFall > LONE_STEP.nepers) {
+      this.logGain -= this.recentFall;
+      this.recentFall = 0;
+    }
     this.gain = Math.exp(this.logGain);
     this.level += isStep ? change : LEVEL_LEAK * change;
     this.pastJitter += JITTER_LEAK * (Math.min(symbol.jitter, JITTER_CAP * this.pastJitter + 0.01) - this.pastJitter);

@@ -1,5 +1,5 @@
 // The receive filter: matched to the pulse, and where a neighbour is strong, also weighted against it.
-import type { AudioHistory } from "./audio-history";
+import type { Audio } from "./audio-history";
 
 const TURN = 2 * Math.PI;
 /** A mask has this many weights in each symbol rate, and reaches `MASK_REACH` weights to each side of the carrier. */
@@ -11,6 +11,11 @@ export const MASKED_SYMBOLS = MASK_STEPS / 2;
 /** A weight from 0 to 1 for each frequency around the carrier, from the lowest. */
 export type RejectionMask = Float64Array;
 
+/** Whether a mask takes much of the signal too: of what lies within half a symbol rate of the carrier. */
+export function cutsIntoSignal(mask: RejectionMask): boolean {
+  return mask.some((weight, at) => weight < 0.8 && Math.abs(at - MASK_REACH) <= MASK_STEPS / 2);
+}
+
 /** The spectrum of the raised-cosine pulse, at a distance from the carrier in symbol rates. */
 export function pulseSpectrum(distance: number): number {
   const x = 2 * Math.abs(distance);
@@ -18,34 +23,45 @@ export function pulseSpectrum(distance: number): number {
   return Math.abs(x - 1) < 1e-6 ? 0.5 : Math.sin(Math.PI * x) / (Math.PI * x * (1 - x * x));
 }
 
-/** The filter that matches a raised-cosine pulse two symbols long. A steady carrier gives its amplitude. */
-export class MatchedFilter {
+export interface ReceiveFilter {
   /** The result of `measure`, with the carrier's phase at the centre left in. */
+  readonly re: number;
+  readonly im: number;
+  /** The carrier that the filter is centred on, in turns a sample. */
+  readonly carrier: number;
+  /** The samples that it reads on each side. */
+  readonly reach: number;
+  tune(carrier: number): this;
+  /** Filters around a position in the stream, and gives the power there. */
+  measure(position: number): number;
+}
+
+/** The filter that matches a raised-cosine pulse two symbols long. A steady carrier gives its amplitude. */
+export class MatchedFilter implements ReceiveFilter {
   re = 0;
   im = 0;
-  /** The carrier that the filter is centred on, in turns a sample. */
   carrier = NaN;
-  /** The samples that it reads on each side. */
-  reach = 0;
+  readonly reach: number;
   /** One side of the taps. The other is its complex conjugate, as the frequency response is real. */
-  private cosine = new Float64Array(0);
-  private sine = new Float64Array(0);
+  private readonly cosine: Float64Array;
+  private readonly sine: Float64Array;
+  private readonly span: number;
 
   constructor(
-    private readonly history: AudioHistory,
+    private readonly history: Audio,
     private readonly symbolSamples: number,
-  ) {}
+    private readonly mask?: RejectionMask,
+  ) {
+    this.span = (mask ? MASKED_SYMBOLS : 1) * symbolSamples;
+    this.reach = Math.ceil(this.span);
+    this.cosine = new Float64Array(this.reach);
+    this.sine = new Float64Array(this.reach);
+  }
 
   /** Without a mask the taps are the pulse. With one they are designed by frequency sampling, under a Hann window. */
-  tune(carrier: number, mask?: RejectionMask): this {
-    const { symbolSamples } = this;
-    const span = (mask ? MASKED_SYMBOLS : 1) * symbolSamples;
+  tune(carrier: number): this {
+    const { symbolSamples, mask, span } = this;
     this.carrier = carrier;
-    this.reach = Math.ceil(span);
-    if (this.cosine.length !== this.reach) {
-      this.cosine = new Float64Array(this.reach);
-      this.sine = new Float64Array(this.reach);
-    }
     const response = mask?.map((weight, at) => (weight * pulseSpectrum((at - MASK_REACH) / MASK_STEPS)) / MASK_STEPS);
     const lowest = mask ? carrier - MASK_REACH / MASK_STEPS / symbolSamples : carrier;
     const [wave, window] = [new Oscillator(lowest), new Oscillator(0.5 / span)];
@@ -65,7 +81,6 @@ export class MatchedFilter {
     return this;
   }
 
-  /** Filters around a position in the stream, and gives the power there. */
   measure(position: number): number {
     const { cosine, sine } = this;
     const { samples, origin } = this.history;

@@ -12,7 +12,14 @@ export class OpenChannel {
 
   constructor(source: ReceiverInput, frequencyHz: number, listener: TranscriptListener) {
     const position = source.history.end;
-    const guess = { carrier: frequencyHz / source.sampleRateHz, position, ripple: 0, power: 0, noise: 0 };
+    const guess = {
+      carrier: frequencyHz / source.sampleRateHz,
+      position,
+      ripple: 0,
+      power: 0,
+      noise: 0,
+      rejection: {},
+    };
     this.receiver = new Receiver(source, guess, position, source.keyings.slice(0, 1));
     this.transcript = new Transcript(source, listener);
   }

@@ -1,4 +1,4 @@
-import type { AudioHistory } from "./audio-history";
+import type { Audio } from "./audio-history";
 import { BitHistory } from "./bit-history";
 import { INTACT } from "./gain-control";
 import { KeyingRace } from "./keying-race";
@@ -8,7 +8,7 @@ import { robustMetric, type SequenceDetector } from "./sequence";
 
 /** What every receiver of one stream and one baud rate shares. */
 export interface ReceiverInput {
-  history: AudioHistory;
+  history: Audio;
   baud: number;
   /** Those that a signal may have, the likeliest first. */
   keyings: readonly NamedKeying[];
@@ -61,7 +61,7 @@ export function addEvidence(logOdds: number, evidence: number): number {
 /** Turns one signal into bits, follows its frequency, and weighs at each symbol whether it is still there. */
 export class Receiver {
   readonly sampler: SymbolSampler;
-  readonly bitHistory: BitHistory;
+  readonly bitHistory = new BitHistory();
   /** The power of the last symbol, as it was in the audio. */
   symbolPower = 0;
   /** How much of that power the bits explain, less a charge for unlikely bits. */
@@ -94,7 +94,6 @@ export class Receiver {
   ) {
     this.sampler = new SymbolSampler(source.history, source.symbolSamples, signal, from);
     this.race = new KeyingRace(keyings);
-    this.bitHistory = new BitHistory(source.symbolSamples);
     this.power = this.recentPower = signal.power;
     this.noise = this.recentNoise = signal.noise;
   }
@@ -134,7 +133,11 @@ export class Receiver {
     sampler.carrier += this.drift;
     const bit = (this.detector.bits >>> CERTAINTY_AGE) & 1;
     this.certainty = this.detector.certainty(CERTAINTY_AGE);
-    this.bitHistory.add(sampler.position, this.presentFor > CERTAINTY_AGE / 2 ? bit : undefined, this.certainty);
+    this.bitHistory.add(
+      sampler.position / this.source.symbolSamples,
+      this.presentFor > CERTAINTY_AGE / 2 ? bit : undefined,
+      this.certainty,
+    );
     return true;
   }
 

@@ -1,7 +1,8 @@
 // From audio to one complex number a symbol: the symbol clock, the gain control and the whitening filter.
-import type { AudioHistory } from "./audio-history";
+import type { Audio } from "./audio-history";
+import { receiveFilter, type Rejection } from "./canceller";
 import { GainControl, INTACT } from "./gain-control";
-import { MatchedFilter, type RejectionMask } from "./matched-filter";
+import type { ReceiveFilter } from "./matched-filter";
 
 const TURN = 2 * Math.PI;
 /** A power that keeps digital silence from dividing by zero. */
@@ -42,7 +43,7 @@ export interface Lock {
   power: number;
   /** How far the amplitude at a symbol's centre exceeds that between symbols. */
   ripple: number;
-  mask?: RejectionMask;
+  rejection: Rejection;
 }
 
 /** Takes a signal's symbols one by one, and follows their timing. */
@@ -68,13 +69,12 @@ export class SymbolSampler {
   private period: number;
   private turns = 0;
   private timingWeight: number;
-  private mask: RejectionMask | undefined;
-  private readonly filter: MatchedFilter;
+  private filter: ReceiveFilter;
   private readonly symbols = new GainControl();
 
   /** @param from the position to start at. */
   constructor(
-    private readonly history: AudioHistory,
+    private readonly history: Audio,
     private readonly symbolSamples: number,
     lock: Lock,
     from: number,
@@ -83,15 +83,13 @@ export class SymbolSampler {
     this.period = symbolSamples;
     this.centre = lock.position + symbolSamples * Math.ceil((from - lock.position) / symbolSamples);
     this.timingWeight = (FOUND_TIMING_SYMBOLS * lock.ripple) / Math.sqrt(LOUD * lock.power + TINY);
-    this.mask = lock.mask;
-    this.filter = new MatchedFilter(history, symbolSamples).tune(lock.carrier, lock.mask);
+    this.filter = receiveFilter(history, symbolSamples, lock.carrier, lock.rejection);
     for (let age = 0; age < SAMPLER_DELAY; age++)
       this.symbols.at(age).position = this.centre - (age + 1) * symbolSamples;
   }
 
-  reject(mask: RejectionMask | undefined): void {
-    if (mask || this.mask) this.filter.tune(this.carrier, mask);
-    this.mask = mask;
+  reject(rejection: Rejection): void {
+    this.filter = receiveFilter(this.history, this.symbolSamples, this.carrier, rejection);
   }
 
   /**
@@ -101,7 +99,7 @@ export class SymbolSampler {
   next(phases: number, meanPower: number): boolean {
     const { filter, symbols, centre, symbolSamples } = this;
     if (!(centre + symbolSamples / 4 + filter.reach + 2 <= this.history.end)) return false;
-    if (Math.abs(this.carrier - filter.carrier) * symbolSamples > RECENTRE_TURNS) filter.tune(this.carrier, this.mask);
+    if (Math.abs(this.carrier - filter.carrier) * symbolSamples > RECENTRE_TURNS) filter.tune(this.carrier);
     const [last, symbol] = [symbols.at(0), symbols.at(-1)];
     const middle = Math.round(centre - symbolSamples / 2);
     const between = this.measure(middle, this.turns - this.carrier * (Math.round(centre) - middle));

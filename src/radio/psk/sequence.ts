@@ -1,9 +1,14 @@
 // Finds the likeliest run of bits. Each candidate carries its own estimate of the channel (per-survivor processing), so
 // detection is coherent without a carrier loop that could slip, and QPSK's code is decoded in the same search.
-import { type TrackerGains, SLOPE_DECAY, STEP_IM, STEP_RE } from "./channel-tracker";
-import { type Keying, STEP_REGISTER_MASK } from "./modes";
-import { POSTCURSOR } from "./sampler";
+import * as tracker from "./channel-tracker";
+import * as modes from "./modes";
+import * as sampler from "./sampler";
 import { CONTEXT_BITS, varicodeCosts } from "./varicode-costs";
+
+// Each use of an import calls a getter, which in these loops would double the time.
+const { SLOPE_DECAY, STEP_IM, STEP_RE } = tracker;
+const { STEP_REGISTER_MASK } = modes;
+const { POSTCURSOR } = sampler;
 
 const MAX_PATHS = 48;
 /** A path that is this much less likely than the best, in nats, is dropped. */
@@ -51,10 +56,10 @@ export class SequenceDetector {
   private spare = new Paths();
   private readonly priors = varicodeCosts();
 
-  constructor(private readonly keying: Keying) {}
+  constructor(private readonly keying: modes.Keying) {}
 
   /** @param noise the expected power of what no path can predict. */
-  observe(re: number, im: number, noise: number, gains: TrackerGains): void {
+  observe(re: number, im: number, noise: number, gains: tracker.TrackerGains): void {
     const best = this.branch(re, im, noise);
     this.merge();
     const { paths, spare } = this;
@@ -132,7 +137,7 @@ export class SequenceDetector {
   }
 
   /** Makes a branch a path, with its gain corrected by the symbol and turned by the step. */
-  private extend(branch: number, re: number, im: number, gains: TrackerGains, isBest: boolean): void {
+  private extend(branch: number, re: number, im: number, gains: tracker.TrackerGains, isBest: boolean): void {
     const { paths, spare } = this;
     const path = branch >> 1;
     const bits = this.bitsOf(branch);

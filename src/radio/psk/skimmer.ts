@@ -4,19 +4,26 @@ import { BandScope, MIN_SPACING, type Peak } from "./band";
 import { type ClipMeter, withoutClippingProducts } from "./clipping";
 import { MASKED_SYMBOLS } from "./matched-filter";
 import { keyingsAt } from "./mode-search";
+import { STANDARD_BAUD } from "./modes";
 import type { ReceiverInput } from "./receiver";
 import { Station } from "./station";
 import { Transcript, type TranscriptListener } from "./transcript";
+import { unzoomed, Zoom } from "./zoom";
 
 /** A station is decoded from this far before the moment it is found, so that no character is lost meanwhile. */
 const LOOK_BACK_SYMBOLS = 160;
+/** At 31 baud. Faster modes take as long, up to `MAX_SCAN_SYMBOLS`. */
 const SCAN_SYMBOLS = 8;
+const MAX_SCAN_SYMBOLS = 32;
 /** While the station on a set frequency is heard, the spectrum is needed only for what lies beside it. */
-const SETTLED_SCAN_SYMBOLS = 48;
-/** A peak that held no station is looked into again after this long, and after longer the more often that happened. */
-const RETRY_SYMBOLS = [8, 16, 16, 24, 32, 48];
+const SETTLED_SCANS = 8;
+/** A peak that held no station is looked into again after this many scans: the more, the more often that happened. */
+const RETRY_SCANS = [1, 2, 2, 3, 4, 6];
+const SKIRT_RETRY_SCANS = [2, 4, 8];
 /** One that has grown by this factor counts as new. */
 const GROWTH = 2;
+/** Stations of two baud rates cannot be told apart within this share of their sum. */
+const MIXED_SPACING = 0.6;
 const MAX_STATIONS = 64;
 /** How far from the set frequency a station is looked for: this many symbol rates, or Hz where that is more. */
 const CAPTURE = { bauds: 0.75, hz: 20 };
@@ -25,7 +32,8 @@ const COPY_LEVEL = 0.4;
 /** Before a signal is followed, this many of the strongest peaks are looked into, as one may be its original. */
 const ORIGINALS = 3;
 /** A narrow filter turns PSK of these many times its baud rate into something much like its own. */
-const FASTER = [2, 4];
+const FASTER = [2, 4, 8];
+const FASTEST_BAUD = 250;
 
 /** The audio that a skimmer needs to be kept. */
 export function historySymbols(baud: number): number {
@@ -50,8 +58,13 @@ interface Refusal extends Peak {
 export class Skimmer {
   readonly scope: BandScope;
   readonly tickSamples: number;
+  /** The samples from one scan of the spectrum to the next. */
+  readonly scanSamples: number;
   stations: Station[] = [];
   hasFoundStation = false;
+  private readonly zoom: Zoom;
+  /** The samples from one look into a peak to the next. A faster mode's trial is longer, and fewer fit the band. */
+  private readonly lookSamples: number;
   /** Kept for as long as their audio is, so that it is not decoded twice. */
   private ended: Station[] = [];
   /** Peaks that were looked into in vain. They go to the back of the queue. */
@@ -67,6 +80,13 @@ export class Skimmer {
   ) {
     this.scope = new BandScope(source);
     this.tickSamples = Math.round(source.symbolSamples);
+    const scanSymbols = Math.min(MAX_SCAN_SYMBOLS, SCAN_SYMBOLS * Math.ceil(source.baud / STANDARD_BAUD));
+    this.scanSamples = scanSymbols * this.tickSamples;
+    this.lookSamples = (scanSymbols / SCAN_SYMBOLS) ** 2 * this.tickSamples;
+    this.zoom = new Zoom(
+      source,
+      Math.ceil(trialSamples(source) + (MASKED_SYMBOLS + 2) * source.symbolSamples + this.scanSamples),
+    );
   }
 
   tune(frequencyHz: number | undefined): void {
@@ -92,9 +112,9 @@ export class Skimmer {
     const isSettled =
       this.frequencyHz !== undefined &&
       this.band.skimmers.some(({ stations }) => stations.some((station) => station.isLocked));
-    const scanSymbols = isSettled ? SETTLED_SCAN_SYMBOLS : SCAN_SYMBOLS;
-    if (this.source.history.end % (scanSymbols * this.tickSamples) === 0) this.scan();
-    const peak = this.queue.shift();
+    const { end } = this.source.history;
+    if (end % ((isSettled ? SETTLED_SCANS : 1) * this.scanSamples) === 0) this.scan();
+    const peak = end % this.lookSamples === 0 && this.queue.shift();
     if (peak) this.lookInto(peak, ORIGINALS);
   }
 
@@ -113,7 +133,7 @@ export class Skimmer {
   private isTaken(frequencyHz: number): boolean {
     return this.band.skimmers.some((skimmer) => {
       const spacingHz =
-        skimmer === this ? MIN_SPACING * this.source.baud : (this.source.baud + skimmer.source.baud) / 2;
+        skimmer === this ? MIN_SPACING * this.source.baud : MIXED_SPACING * (this.source.baud + skimmer.source.baud);
       return skimmer.stations.some((each) => each.isLocked && Math.abs(each.frequencyHz - frequencyHz) < spacingHz);
     });
   }
@@ -141,7 +161,8 @@ export class Skimmer {
   }
 
   private scan(): void {
-    const { history, symbolSamples } = this.source;
+    const { history } = this.source;
+    this.zoom.refresh();
     this.ended = this.ended.filter(({ claimedUntil }) => claimedUntil > this.oldestPosition);
     this.refusals = this.refusals.filter(({ position }) => position > this.oldestPosition);
     // A station may have drifted out of the range.
@@ -152,12 +173,9 @@ export class Skimmer {
     );
     const due = this.peaks.map((peak) => {
       const last = this.lastRefusal(peak);
-      if (!last) return { peak, dueAt: history.end - 2 * SCAN_SYMBOLS * symbolSamples };
-      const waitSymbols = RETRY_SYMBOLS[Math.min(last.repeats, RETRY_SYMBOLS.length - 1)];
-      return {
-        peak,
-        dueAt: last.position + (trialScale(this.source.baud) * waitSymbols - SCAN_SYMBOLS) * symbolSamples,
-      };
+      if (!last) return { peak, dueAt: history.end - 2 * this.scanSamples };
+      const waits = peak.skirtOfHz === undefined ? RETRY_SCANS : SKIRT_RETRY_SCANS;
+      return { peak, dueAt: last.position + (waits[Math.min(last.repeats, waits.length - 1)] - 1) * this.scanSamples };
     });
     this.queue = due
       .filter(({ dueAt }) => dueAt <= history.end)
@@ -170,9 +188,10 @@ export class Skimmer {
     if (this.stations.length >= MAX_STATIONS || this.isTaken(peak.frequencyHz)) return;
     const { source, scope } = this;
     const from = Math.max(this.freshFrom(peak.frequencyHz), source.history.end - trialSamples(source));
-    const signal = acquire(source, peak.frequencyHz, from, (frequencyHz) => scope.rejectionMask(frequencyHz));
-    const isDoubtful = peak.isSuspect && this.frequencyHz === undefined && !signal?.isClean;
-    if (signal && !isDoubtful && !this.isPartOfFaster(signal, from)) {
+    // Cancelling a neighbour takes both its sidebands.
+    const band = this.zoom.around(scope.coveringNeighbourHz(peak.frequencyHz) ?? peak.frequencyHz);
+    const signal = acquire(band, peak.frequencyHz, from, scope);
+    if (signal && !this.mayBeSplatter(peak, signal) && !this.isPartOfFaster(signal, from)) {
       const stronger = this.peaks.filter(({ level }) => COPY_LEVEL * level > peak.level);
       for (const other of stronger.slice(0, originals)) this.lookInto(other, 0);
       if (!this.isCopy(signal, peak.level) && this.follow(signal)) return;
@@ -181,13 +200,18 @@ export class Skimmer {
     this.refusals.push({ ...peak, position: this.source.history.end, repeats });
   }
 
+  /** On the skirt of a station, only a signal that is beyond doubt is taken for another. */
+  private mayBeSplatter({ skirtOfHz }: Peak, { isClean, rejection }: Acquired): boolean {
+    if (skirtOfHz === undefined || isClean || rejection.neighbour !== undefined) return false;
+    return this.frequencyHz === undefined && this.isTaken(skirtOfHz);
+  }
+
   private isPartOfFaster({ carrier }: Acquired, from: number): boolean {
     const { source } = this;
-    const frequencyHz = carrier * source.sampleRateHz;
     return FASTER.some((times) => {
-      const baud = times * source.baud;
-      const keyings = keyingsAt(baud, {});
-      return acquire({ ...source, baud, keyings, symbolSamples: source.symbolSamples / times }, frequencyHz, from);
+      const [baud, symbolSamples] = [times * source.baud, source.symbolSamples / times];
+      const faster = unzoomed({ ...source, baud, symbolSamples, keyings: keyingsAt(baud, {}) });
+      return baud <= FASTEST_BAUD && acquire(faster, carrier * source.sampleRateHz, from);
     });
   }
 

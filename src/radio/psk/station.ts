@@ -1,7 +1,8 @@
 // Follows one station from its preamble to its end: the squelch, the characters, and when it is over.
-import type { Acquired } from "./acquire";
+import { type Acquired, neighbourIn, trialSamples } from "./acquire";
 import type { BandScope } from "./band";
 import type { BitHistory } from "./bit-history";
+import { cutsIntoSignal } from "./matched-filter";
 import {
   addEvidence,
   CERTAINTY_AGE,
@@ -13,6 +14,7 @@ import {
 import { SAMPLER_DELAY } from "./sampler";
 import type { Transcript } from "./transcript";
 import { VARICODE, VaricodeReader } from "./varicode";
+import { unzoomed } from "./zoom";
 
 /** A bit is decided this many symbols late, when the detector and the squelch have seen what follows it. */
 export const DELAY = 28;
@@ -118,7 +120,12 @@ export class Station {
     if (this.receiver.logOdds > 0 || this.count === 0) this.level = scope.level(this.frequencyHz);
     if (this.count < this.maskedAt + MASK_SYMBOLS) return;
     this.maskedAt = this.count;
-    this.receiver.sampler.reject(scope.rejectionMask(this.frequencyHz));
+    const { source, frequencyHz } = this;
+    const mask = scope.rejectionMask(frequencyHz);
+    const from = source.history.end - trialSamples(source);
+    const neighbour =
+      mask && cutsIntoSignal(mask) ? neighbourIn(unzoomed(source), scope, frequencyHz, from) : undefined;
+    this.receiver.sampler.reject({ mask, neighbour });
   }
 
   get isLocked(): boolean {
