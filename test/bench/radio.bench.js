@@ -3,7 +3,7 @@ const { writeWav } = require("../../dist/src/audio/formats/wav-writer");
 const { PskDemodulator } = require("../../dist/src/radio/psk/demodulator");
 const { pskBits } = require("../../dist/src/radio/psk/modulator");
 const { randomLetters } = require("../peers/support/psk-texts");
-const { band, RATE, rawPcm, receive, textsOf } = require("../radio/band");
+const { band, mixedStations, RATE, rawPcm, receive, textsOf } = require("../radio/band");
 const { startNode } = require("../support/flow");
 const { benchmark, loopDelayMs, report, timeMs } = require("./measure");
 
@@ -60,8 +60,10 @@ benchmark(async () => {
   );
   await reportSpeed("twenty stations", twenty, {}, 30);
 
+  await reportSpeed("twenty stations of mixed modes", band(60, mixedStations(50)), { mode: "auto" }, 30);
+
   const noise = band(600, [], 99);
-  for (const options of [{ frequencyHz: 1000 }, {}, { mode: "QPSK31" }]) {
+  for (const options of [{ frequencyHz: 1000 }, {}, { mode: "QPSK31" }, { mode: "auto" }]) {
     const printed = textsOf(receive(noise, options)).join("").length;
     report(`ten minutes of noise, ${JSON.stringify(options)}`, printed, { unit: "characters", atMost: 5 });
   }

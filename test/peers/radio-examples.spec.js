@@ -38,16 +38,21 @@ describe('the example "PSK31 band monitor"', () => {
   it("logs each station in a recorder's output, and the one that is cut off when it stops", async () => {
     const file = path.join(tempDir(), "band.wav");
     const stations = [
-      { text: "CQ de K1ABC", frequencyHz: 800, snrDb: -5 },
+      { text: "CQ de K1ABC k", frequencyHz: 800, snrDb: -5 },
       { text: "W1AW here and talking on and on and on", frequencyHz: 1900, at: 2 },
     ];
     fs.writeFileSync(file, writeWav(band(8, stations), RATE));
     const command = `sox -R ${file} -t raw -e signed -b 16 -r 48000 -c 1 -`;
-    const flow = await deploy(example("PSK31 band monitor", { "pskmonitor.record": { command } }));
+    const filename = path.join(tempDir(), "heard.csv");
+    const flow = await deploy(
+      example("PSK31 band monitor", { "pskmonitor.record": { command }, "pskmonitor.heard": { filename } }),
+    );
     flow.probe("pskmonitor.start").node.receive({});
     const [first, second] = await flow.probe("pskmonitor.line").messages(2);
-    assert.match(first.payload, /^(800|799\.9|800\.1) Hz, -[45][.\d]* dB: CQ de K1ABC$/);
+    assert.match(first.payload, /^(800|799\.9|800\.1) Hz, BPSK31, -[45][.\d]* dB: CQ de K1ABC k$/);
     assert.match(second.payload, /dB: W1AW here and/);
+    await flow.probe("pskmonitor.heard").messages();
+    assert.match(fs.readFileSync(filename, "utf8"), /^20[-\d]+T[:.\d]+Z,K1ABC,BPSK31,[.\d]+,-[.\d]+,(1|0\.9\d)\n$/);
   });
 });
 

@@ -4,6 +4,7 @@ const { pskWav } = require("../../dist/src/radio/psk/modulator");
 const { decodePsk } = require("../../dist/src/radio/psk/reception");
 const { textIn, textsOf } = require("../radio/band");
 const { errorPercent } = require("../radio/errors");
+const { OFF_AIR } = require("../radio/off-air");
 const { corpus } = require("../support/project");
 const { fldigiDecodeAll, fldigiEncode, throughChannel } = require("./support/fldigi");
 const { callSigns, randomLetters } = require("./support/psk-texts");
@@ -26,6 +27,19 @@ describe("PSK beside fldigi", () => {
       const reverse = mode === "QPSK63";
       const wav = await fldigiEncode(PRINTABLE, { mode, reverse, frequency: 1234 });
       assert.deepEqual(await transmissionsIn(wav, { mode, reverse }), [PRINTABLE]);
+      if (mode === "BPSK250") return;
+      const found = (await decodePsk(wav, { mode: "auto" })).transmissions;
+      assert.deepEqual(
+        found.map((each) => [each.mode, each.reverse ?? false, each.text]),
+        [[mode, reverse, PRINTABLE]],
+      );
+    });
+  }
+
+  for (const mode of ["RTTY", "CW", "MFSK16"]) {
+    it(`we print nothing for fldigi's ${mode}`, async () => {
+      const wav = await throughChannel(await fldigiEncode("CQ DE N0CALL N0CALL RYRY K", { mode }), { snr: 15 });
+      assert.deepEqual(await transmissionsIn(wav, { mode: "auto" }), []);
     });
   }
 
@@ -63,6 +77,14 @@ describe("PSK recordings", () => {
     it(`reads dog-bpsk${baud}.wav, and takes its distortion for no station`, async () => {
       const texts = await read(`dog-bpsk${baud}.wav`, { mode: `BPSK${baud}` });
       assert.deepEqual(texts, ["\nThe Quick Brown Fox Jumped Over The Lazy Dog 1234567890 Times!\n"]);
+    });
+  }
+
+  for (const [name, sent] of Object.entries(OFF_AIR)) {
+    it(`reads the one station among the FT8 of ${name}, through the receiver's AGC`, async () => {
+      const [text, ...others] = await read(name, { mode: "auto" });
+      assert.ok(text.endsWith(sent) && text.length <= sent.length + 2, JSON.stringify(text));
+      assert.deepEqual(others, []);
     });
   }
 

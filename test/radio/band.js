@@ -2,6 +2,7 @@
 const { readMono } = require("../../dist/src/audio/formats/reader");
 const { PskDemodulator } = require("../../dist/src/radio/psk/demodulator");
 const { pskBits, pskSamples } = require("../../dist/src/radio/psk/modulator");
+const { randomLetters } = require("../peers/support/psk-texts");
 const { noise, rms } = require("../support/signals");
 
 const RATE = 8000;
@@ -22,6 +23,26 @@ function band(seconds, stations = [], seed = 1) {
     for (let i = 0; i < end; i++) audio[start + i] += gain * samples[i];
   }
   return audio;
+}
+
+/** Twenty stations of every mode that "auto" is meant for, over 26 dB, each sending for about `seconds`. */
+function mixedStations(seconds) {
+  const modes = ["BPSK31", "QPSK31", "BPSK63", "BPSK31", "QPSK31", "BPSK31", "BPSK125"];
+  let edgeHz = 250;
+  return Array.from({ length: 20 }, (_, index) => {
+    const mode = modes[index % modes.length];
+    const speed = Math.round(Number(mode.slice(4)) / 31.25);
+    const widthHz = 25 + 75 * speed;
+    edgeHz += widthHz;
+    return {
+      text: randomLetters(3 * speed * seconds, index),
+      mode,
+      reverse: index % modes.length === 4,
+      frequencyHz: edgeHz - widthHz / 2,
+      snrDb: -6 + ((index * 11) % 27) + 3 * Math.log2(speed),
+      at: 1 + ((index * 1.37) % 5),
+    };
+  });
 }
 
 /** The transmissions in some audio. */
@@ -48,4 +69,4 @@ function rawPcm(samples) {
   return Buffer.from(Int16Array.from(samples, (sample) => Math.round(32767 * sample)).buffer);
 }
 
-module.exports = { RATE, band, rawPcm, receive, textIn, textsOf, transmit };
+module.exports = { RATE, band, mixedStations, rawPcm, receive, textIn, textsOf, transmit };

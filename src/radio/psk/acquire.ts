@@ -21,8 +21,8 @@ const MIN_LINE = 5;
 const MIN_RIPPLE = 0.04;
 /** A signal shows this many reversals at least, with no more than this mean stray power at them. */
 const MIN_REVERSALS = 10;
-const MAX_MEAN_STRAY = 0.12;
-/** Two tones of other stations can pass for noisy PSK for a moment. So a signal is either this clean, or lasts this long. */
+const MAX_MEAN_STRAY = { slow: 0.18, fast: 0.12 };
+/** Two tones of other stations can pass for noisy PSK for a moment. So a fast signal has to be this clean, or last this long. */
 const CLEAN_STRAY = 0.025;
 const LASTING_SYMBOLS = 44;
 /** A stretch has no more say for being louder than this many times the median power. */
@@ -45,7 +45,8 @@ export interface Acquired extends DetectedSignal {
   /** Whether the signal was idling, as at the start of a transmission. */
   hasPreamble: boolean;
   bitHistory: BitHistory;
-  /** Whether it is beyond doubt, even where distortion is to be expected. */
+  /** Where distortion is to be expected, a signal has to be both. */
+  isLasting: boolean;
   isClean: boolean;
 }
 
@@ -139,7 +140,9 @@ function findLines(filter: ReceiveFilter, symbolSamples: number, lock: Timing, c
 }
 
 /** Whether it has the gaps of text, and a run of reversals shaped like PSK. That spares other signals a trial. */
-function showsReversals({ history, symbolSamples, baud }: ReceiverInput, lock: Lock, from: number): boolean {
+function showsReversals(source: ReceiverInput, lock: Lock, from: number): boolean {
+  const { history, symbolSamples, baud } = source;
+  const limit = strayLimit(source);
   const sampler = new SymbolSampler(history, symbolSamples, lock, from);
   const scale = trialScale(baud);
   const run = Math.round(scale * MIN_REVERSALS);
@@ -147,14 +150,23 @@ function showsReversals({ history, symbolSamples, baud }: ReceiverInput, lock: L
   let [gaps, wasClean, hasRun] = [0, false, false];
   while (!(hasRun && gaps >= scale * MIN_CLEAN_GAPS) && sampler.next(2, lock.power)) {
     const { stray } = sampler;
-    const isClean = stray !== undefined && stray < MAX_MEAN_STRAY;
+    const isClean = stray !== undefined && stray < limit;
     if (isClean && wasClean) gaps++;
     wasClean = isClean;
     if (stray === undefined || hasRun) continue;
     strays.push(stray);
-    hasRun = strays.length >= run && meanStray(strays.slice(-run)) < MAX_MEAN_STRAY;
+    hasRun = strays.length >= run && meanStray(strays.slice(-run)) < limit;
   }
   return hasRun && gaps >= scale * MIN_CLEAN_GAPS;
+}
+
+/** FT8 and RTTY come far nearer to the shape of the faster modes than to that of PSK31. */
+function isFast({ baud }: ReceiverInput): boolean {
+  return baud > 1.5 * STANDARD_BAUD;
+}
+
+function strayLimit(source: ReceiverInput): number {
+  return MAX_MEAN_STRAY[isFast(source) ? "fast" : "slow"];
 }
 
 function meanStray(strays: number[]): number {
@@ -182,9 +194,12 @@ function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: numbe
   const stray = meanStray(strays);
   const isLasting = heard >= trialScale(source.baud) * LASTING_SYMBOLS;
   return {
-    signal: { ...guess, noise, hasPreamble, bitHistory, isClean: isLasting && stray < CLEAN_STRAY },
+    signal: { ...guess, noise, hasPreamble, bitHistory, isLasting, isClean: stray < CLEAN_STRAY },
     fit,
-    isProven: mostEvidence >= PROOF && gaps >= MIN_GAPS && stray < (isLasting ? MAX_MEAN_STRAY : CLEAN_STRAY),
+    isProven:
+      mostEvidence >= PROOF &&
+      gaps >= MIN_GAPS &&
+      stray < (isLasting || !isFast(source) ? strayLimit(source) : CLEAN_STRAY),
   };
 }
 

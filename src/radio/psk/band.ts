@@ -52,6 +52,8 @@ function leakage(distance: number): number {
 export interface Peak {
   frequencyHz: number;
   level: number;
+  /** As a carrier, Morse or a slower mode is. */
+  isNarrow?: boolean;
   /** The far stronger signal on whose skirt it lies, where keying clicks and overdrive look like stations. */
   skirtOfHz?: number;
 }
@@ -102,13 +104,17 @@ export class BandScope {
       if (levels[bin] < faintest || this.isHidden(peaks, index)) return;
       const overFloor = levels[bin] / this.floor(bin);
       if (overFloor > COVERING_OVER_FLOOR) covered.push(...this.coveredBy(bin));
-      if (overFloor > MIN_OVER_FLOOR && isInRange(bin * binHz) && this.isWideEnough(bin)) {
-        found.push({ frequencyHz: bin * binHz, level: levels[bin], skirtOfHz: this.skirtOfHz(bin, peaks) });
+      if (overFloor > MIN_OVER_FLOOR && isInRange(bin * binHz)) {
+        const isNarrow = !this.isWideEnough(bin);
+        const skirtOfHz = isNarrow ? undefined : this.skirtOfHz(bin, peaks);
+        found.push({ frequencyHz: bin * binHz, level: levels[bin], isNarrow, skirtOfHz });
       }
     });
     const isNew = ({ frequencyHz }: Peak): boolean =>
       isInRange(frequencyHz) &&
-      !found.some((peak) => Math.abs(peak.frequencyHz - frequencyHz) < (SAME_PEAK / 2) * this.baudBins * binHz);
+      !found.some(
+        (peak) => !peak.isNarrow && Math.abs(peak.frequencyHz - frequencyHz) < (SAME_PEAK / 2) * this.baudBins * binHz,
+      );
     return [...found, ...covered.filter(isNew)].sort((a, b) => b.level - a.level);
   }
 
@@ -225,7 +231,6 @@ export class BandScope {
     });
   }
 
-  /** Leaves out carriers, Morse and slower modes. */
   private isWideEnough(bin: number): boolean {
     const { power, baudBins } = this;
     const [from, to] = [Math.round(FLANK.from * baudBins), Math.round(FLANK.to * baudBins)];

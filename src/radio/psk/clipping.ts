@@ -2,6 +2,7 @@
 import type { Peak } from "./band";
 
 const BLOCK_SECONDS = 0.25;
+const MAX_BLOCK_SAMPLES = 48_000;
 /** The blocks that the meter remembers: as long as a station is judged by. */
 const BLOCKS = 12;
 /** A sample this close to the block's highest or lowest is at the rail. */
@@ -22,7 +23,7 @@ export class ClipMeter {
   private shares: number[] = [];
 
   constructor(readonly sampleRateHz: number) {
-    this.block = new Float32Array(Math.ceil(BLOCK_SECONDS * sampleRateHz));
+    this.block = new Float32Array(Math.min(MAX_BLOCK_SAMPLES, Math.ceil(BLOCK_SECONDS * sampleRateHz)));
   }
 
   /** The highest share of late, or 0 where the audio is not clipped. */

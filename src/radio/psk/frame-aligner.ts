@@ -12,6 +12,8 @@ const IMPROVEMENT = 4;
 /** Decodes a stream of raw PCM in blocks, and finds the start of its frames again after bytes were lost. */
 export class FrameAligner {
   private held: Uint8Array = new Uint8Array(0);
+  /** The blocks in a row that could not be decoded. */
+  private unreadable = 0;
   private readonly decoder: PcmDecoder;
   private readonly frameBytes: number;
 
@@ -32,8 +34,10 @@ export class FrameAligner {
       const bytes = this.held;
       const { skip, samples } = this.align(bytes, blockBytes);
       this.held = bytes.subarray(skip + blockBytes);
-      // Where no alignment can be read, this throws the decoder's error, and the stream goes on after the block.
-      yield samples ?? this.decoder.process(bytes.subarray(0, blockBytes));
+      // The block in which a float's byte went missing fits no alignment. After more, the decoder's error is thrown.
+      this.unreadable = samples ? 0 : this.unreadable + 1;
+      if (this.unreadable === 1) yield new Float32Array(BLOCK_FRAMES);
+      else yield samples ?? this.decoder.process(bytes.subarray(0, blockBytes));
     }
   }
 

@@ -96,8 +96,10 @@ export class GainControl {
     const steps = (phases * (symbol.phase - before.phase)) / (2 * Math.PI);
     symbol.jitter = (Math.PI * (steps - Math.round(steps))) ** 2;
     if (Math.min(before.weight, symbol.weight) < INTACT) return;
-    this.levelVariance += PUMPING.leak * (Math.min(1, (symbol.level - before.level) ** 2) - this.levelVariance);
-    this.phaseVariance += PUMPING.leak * (Math.min(1, symbol.jitter) - this.phaseVariance);
+    // The noise before a signal is soon forgotten.
+    const leak = this.phaseVariance > MAX_JITTER ** 2 ? JITTER_LEAK : PUMPING.leak;
+    this.levelVariance += leak * (Math.min(1, (symbol.level - before.level) ** 2) - this.levelVariance);
+    this.phaseVariance += leak * (Math.min(1, symbol.jitter) - this.phaseVariance);
   }
 
   private isStep(change: number, jitter: number): boolean {

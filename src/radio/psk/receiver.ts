@@ -45,7 +45,7 @@ const MIN_EVIDENCE = -2;
 /** The bound on the log-odds that a signal is there. It takes this much evidence to open or close the squelch. */
 export const MAX_LOG_ODDS = 6;
 /** Past this mean stray power at its reversals a signal is no PSK. Noise has 0.3, and the weakest readable signal 0.1. */
-const STRAY = { limit: 0.2, leak: 1 / 10 };
+const STRAY = { limit: 0.22, leak: 1 / 10 };
 /** Text has a reversal every few symbols. This is longer than it takes to notice a postamble. */
 const MAX_SYMBOLS_BETWEEN_REVERSALS = 40;
 /** The most evidence that a symbol gives while the signal does not have the shape of PSK. */

@@ -18,10 +18,10 @@ const MAX_SCAN_SYMBOLS = 32;
 /** While the station on a set frequency is heard, the spectrum is needed only for what lies beside it. */
 const SETTLED_SCANS = 8;
 /** A peak that held no station is looked into again after this many scans: the more, the more often that happened. */
-const RETRY_SCANS = [1, 2, 2, 3, 4, 6];
+const RETRY_SCANS = [1, 2, 2, 2, 3, 3, 4];
 const SKIRT_RETRY_SCANS = [2, 4, 8];
 /** One that has grown by this factor counts as new. */
-const GROWTH = 2;
+const GROWTH = 1.4;
 /** Stations of two baud rates cannot be told apart within this share of their sum. */
 const MIXED_SPACING = 0.6;
 const MAX_STATIONS = 64;
@@ -169,12 +169,12 @@ export class Skimmer {
     const edgesHz = [...this.range(), ...this.stations.map((station) => station.frequencyHz)];
     const peaks = this.scope.scan(Math.min(...edgesHz), Math.max(...edgesHz));
     this.peaks = withoutClippingProducts(peaks, this.band.clipping, this.source.baud).filter(
-      (peak) => !this.isTaken(peak.frequencyHz),
+      (peak) => !peak.isNarrow && !this.isTaken(peak.frequencyHz),
     );
     const due = this.peaks.map((peak) => {
       const last = this.lastRefusal(peak);
       if (!last) return { peak, dueAt: history.end - 2 * this.scanSamples };
-      const waits = peak.skirtOfHz === undefined ? RETRY_SCANS : SKIRT_RETRY_SCANS;
+      const waits = this.isOnStationSkirt(peak) ? SKIRT_RETRY_SCANS : RETRY_SCANS;
       return { peak, dueAt: last.position + (waits[Math.min(last.repeats, waits.length - 1)] - 1) * this.scanSamples };
     });
     this.queue = due
@@ -194,16 +194,21 @@ export class Skimmer {
     if (signal && !this.mayBeSplatter(peak, signal) && !this.isPartOfFaster(signal, from)) {
       const stronger = this.peaks.filter(({ level }) => COPY_LEVEL * level > peak.level);
       for (const other of stronger.slice(0, originals)) this.lookInto(other, 0);
-      if (!this.isCopy(signal, peak.level) && this.follow(signal)) return;
+      // An original may still be a moment short of its proof.
+      const isEarly = !signal.isLasting && stronger.some(({ frequencyHz }) => !this.isTaken(frequencyHz));
+      if (!isEarly && !this.isCopy(signal, peak.level) && this.follow(signal)) return;
     }
     const repeats = (this.lastRefusal(peak)?.repeats ?? -1) + 1;
     this.refusals.push({ ...peak, position: this.source.history.end, repeats });
   }
 
+  private isOnStationSkirt({ skirtOfHz }: Peak): boolean {
+    return skirtOfHz !== undefined && this.frequencyHz === undefined && this.isTaken(skirtOfHz);
+  }
+
   /** On the skirt of a station, only a signal that is beyond doubt is taken for another. */
-  private mayBeSplatter({ skirtOfHz }: Peak, { isClean, rejection }: Acquired): boolean {
-    if (skirtOfHz === undefined || isClean || rejection.neighbour !== undefined) return false;
-    return this.frequencyHz === undefined && this.isTaken(skirtOfHz);
+  private mayBeSplatter(peak: Peak, { isClean, isLasting, rejection }: Acquired): boolean {
+    return this.isOnStationSkirt(peak) && !(isClean && isLasting) && rejection.neighbour === undefined;
   }
 
   private isPartOfFaster({ carrier }: Acquired, from: number): boolean {

@@ -57,6 +57,43 @@ describe("lab-psk-demodulate", () => {
     assert.deepEqual(payloads(await node.send(chunk)), ["low é", "and high"]);
   });
 
+  it("names each transmission's mode and sender, and says why a set mode prints nothing", async () => {
+    const payload = writeWav(transmit("de n0call k", { mode: "QPSK31", reverse: true }), RATE);
+    const { mode, reverse, call, confidence } = await (await start({ mode: "auto" })).one({ payload });
+    assert.deepEqual([mode, reverse, call, confidence], ["QPSK31", true, "N0CALL", 1]);
+    const node = await start();
+    assert.deepEqual(await node.send({ payload }), []);
+    await node.statusShows(/reversed QPSK31 at 1000 Hz is not/);
+  });
+
+  it("obeys a retune that has no payload, and no other frequency, where blanks are not taken from msg", async () => {
+    const node = await start({ ...RAW, frequency: 700, fromMessage: false });
+    await node.send({ frequency: 1500 });
+    assert.deepEqual(payloads(await node.send({ payload: rawPcm(two), frequency: 700 })), ["and high"]);
+    await node.refuses({ frequency: "up" }, "LAB_BAD_SETTING", /msg.frequency must be a number/);
+    const older = await start({ ...RAW, frequency: 700 });
+    await older.send({ frequency: 1500 });
+    await older.statusShows(/listening at 700 Hz/);
+  });
+
+  it("sends the growing transcript of the tuned station, and that of the next at once", async () => {
+    const node = await start({ ...RAW, live: "transcript", fromMessage: false });
+    const audio = rawPcm(band(7, [{ text: "hx\bi\r\nok", frequencyHz: 700 }]));
+    await node.send({ frequency: 705 });
+    for (let at = 0; at < audio.length; at += 8000) await node.send({ payload: audio.subarray(at, at + 8000) });
+    const shown = payloads(node.outputs[1]);
+    assert.ok(shown.length > 3 && shown[0] === "" && shown.at(-1) === "hi\nok\n", JSON.stringify(shown));
+    for (const frequency of [1500, 695]) await node.send({ frequency });
+    assert.deepEqual(payloads(node.outputs[1]).slice(shown.length), ["", "hi\nok\n"]);
+  });
+
+  it("reads on after a stream has lost a byte", async () => {
+    const audio = rawPcm(transmit("first and second"));
+    const payload = Buffer.concat([audio.subarray(0, 30_000), audio.subarray(30_001)]);
+    const [heard] = await (await start(RAW)).send({ payload, command: "flush" });
+    assert.match(heard.payload, /^fir.{1,3} and second$/);
+  });
+
   it("ends a stream on flush or on the last chunk of a file, and forgets it on reset", async () => {
     const node = await start(RAW);
     const cutShort = { topic: "rx", payload: rawPcm(transmit("no end", { postamble: 0 })) };
