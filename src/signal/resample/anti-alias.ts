@@ -14,6 +14,9 @@ const TABLE_PER_STEP = 512;
 /** A hole up to this many samples wide is bridged with a straight line. A wider one ends the signal for the low-pass. */
 const BRIDGED_SAMPLES = 32;
 
+/** A drop by twice this ratio or more is made in two stages, the second by about this. They differ from one by under 10⁻⁷. */
+const LAST_STAGE_RATIO = 64;
+
 let table: Float64Array | undefined;
 
 function kernelAt(steps: number): number {
@@ -50,6 +53,34 @@ function weightedMean(y: Float64Array, centre: number, ratio: number, kernel: Fl
   return level + sum / weights;
 }
 
+/**
+ * The signal at every `factor`th sample, from `padding` such steps before its start to as many after its end. Each
+ * sample is shared among its four neighbours by cubic Lagrange weights, so that a kernel which is smooth over a step
+ * gives the same sum on these as on all samples.
+ */
+function condensed(y: Float64Array, factor: number, padding: number): Float64Array {
+  const shares = ramp(4 * factor).map((at) => {
+    const [t, node] = [Math.floor(at / 4) / factor, (at % 4) - 1];
+    return [-1, 0, 1, 2].reduce(
+      (share, other) => (other === node ? share : (share * (t - other)) / (node - other)),
+      1 / factor,
+    );
+  });
+  const coarse = new Float64Array(Math.ceil(y.length / factor) + 2 * padding);
+  const level = y[0];
+  for (let step = 1; step < coarse.length - 2; step++) {
+    const first = (step - padding) * factor;
+    for (let i = first, at = 0; i < first + factor; i++, at += 4) {
+      const value = (i >= 0 && i < y.length ? y[i] : extended(y, i)) - level;
+      coarse[step - 1] += shares[at] * value;
+      coarse[step] += shares[at + 1] * value;
+      coarse[step + 1] += shares[at + 2] * value;
+      coarse[step + 2] += shares[at + 3] * value;
+    }
+  }
+  return coarse.map((value) => value + level);
+}
+
 /** Puts samples on a straight line where an even signal has lost some. */
 function bridged(series: Series, inputStep: number): Series {
   const { x, y } = series;
@@ -80,10 +111,13 @@ export function lowPassOnto(points: Series, inputStep: number, outputStep: numbe
     const { x, y } = bridged(stretch, inputStep);
     // A stretch shorter than a step comes out as a straight line, and a wider kernel would only take longer.
     const ratio = Math.min(outputStep / inputStep, x.length);
+    const factor = part.x.length > REACH_STEPS ? Math.max(1, Math.floor(ratio / LAST_STAGE_RATIO)) : 1;
+    const padding = factor > 1 ? Math.ceil((REACH_STEPS * ratio) / factor) + 5 : 0;
+    const samples = factor > 1 ? condensed(y, factor, padding) : y;
     for (let k = 0; k < part.x.length; k++) {
       const i = Math.min(x.length - 2, indexAtOrBefore(x, part.x[k]));
       const centre = i + Math.max(0, Math.min(1, (part.x[k] - x[i]) / (x[i + 1] - x[i])));
-      part.y[k] = weightedMean(y, centre, ratio, table);
+      part.y[k] = weightedMean(samples, padding + centre / factor, ratio / factor, table);
       reportProgress((part.x[k] - target.x[0]) / span);
     }
   }

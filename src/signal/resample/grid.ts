@@ -87,8 +87,16 @@ export function valuesAt(
   const y = new Float64Array(x.length).fill(NaN);
   for (const stretch of stretches(points, maxGap)) {
     const target = within({ x, y }, stretch.x);
-    interpolate(stretch, method, target);
-    if (lowPass) lowPassOnto(stretch, lowPass.inputStep, lowPass.outputStep, target);
+    if (!lowPass) {
+      interpolate(stretch, method, target);
+      continue;
+    }
+    lowPassOnto(stretch, lowPass.inputStep, lowPass.outputStep, target);
+    // The curve is needed only across holes that are too wide for the low-pass.
+    if (!target.y.some(Number.isNaN)) continue;
+    const curve = { x: target.x, y: new Float64Array(target.x.length).fill(NaN) };
+    interpolate(stretch, method, curve);
+    for (let i = 0; i < curve.y.length; i++) if (Number.isNaN(target.y[i])) target.y[i] = curve.y[i];
   }
   if (!lowPass || !BOUNDED.includes(method)) return y;
   const [lowest, highest] = lowPass.bounds;
