@@ -3,6 +3,7 @@ const { randomUUID } = require("node:crypto");
 const fs = require("node:fs");
 const path = require("node:path");
 const { reportLine } = require("../../../dist/src/device/hx71x/protocol");
+const { afterTest } = require("../../support/cleanup");
 const { deploy } = require("../../support/flow");
 const { writeTree } = require("../../support/tree");
 const { example } = require("../../support/project");
@@ -298,6 +299,8 @@ describe("the sensor examples", () => {
   /** Deploys an example, and gives what presses a button and waits for the sensor's answer. */
   async function run(name, prefix, changes) {
     const flow = await deploy(example(name, changes));
+    // Other tests run the same example, and expect it uncalibrated.
+    afterTest(() => fs.rmSync(path.join(flow.userDir, `labkit/calibration/${prefix}.sensor.json`), { force: true }));
     const probe = (id) => flow.probe(`${prefix}.${id}`);
     const press = async (button, answer) => {
       probe(button).node.receive();
