@@ -82,7 +82,7 @@ describe("on Node-RED 5 and Node 24", () => {
       `${dashboard}@${require(`${dashboard}/package.json`).version}`,
     ]);
     const node = path.join(folder, "node_modules", ".bin", "node");
-    const specs = ["--ignore", "test/peers/**", "test/**/*.spec.js"];
+    const specs = ["--parallel", "--jobs", "3", "--ignore", "test/peers/**", "test/**/*.spec.js"];
     const env = { ...process.env, LABKIT_NODE_RED: folder };
     const version =
       "require('./test/support/runtime').nodeRed().then(({RED}) => process.exit(console.log(RED.version())))";
