@@ -22,7 +22,7 @@ const MIN_RIPPLE = 0.04;
 /** A signal shows this many reversals at least, with no more than this mean stray power at them. */
 const MIN_REVERSALS = 10;
 const MAX_MEAN_STRAY = { slow: 0.18, fast: 0.12 };
-/** Two tones of other stations can pass for noisy PSK for a moment. So a fast signal has to be this clean, or last this long. */
+/** Two tones of other stations can pass for noisy PSK for a moment. So QPSK or a fast mode has to be this clean, or last this long. */
 const CLEAN_STRAY = 0.025;
 const LASTING_SYMBOLS = 44;
 /** A stretch has no more say for being louder than this many times the median power. */
@@ -142,7 +142,7 @@ function findLines(filter: ReceiveFilter, symbolSamples: number, lock: Timing, c
 /** Whether it has the gaps of text, and a run of reversals shaped like PSK. That spares other signals a trial. */
 function showsReversals(source: ReceiverInput, lock: Lock, from: number): boolean {
   const { history, symbolSamples, baud } = source;
-  const limit = strayLimit(source);
+  const limit = MAX_MEAN_STRAY[isFast(source) ? "fast" : "slow"];
   const sampler = new SymbolSampler(history, symbolSamples, lock, from);
   const scale = trialScale(baud);
   const run = Math.round(scale * MIN_REVERSALS);
@@ -163,10 +163,6 @@ function showsReversals(source: ReceiverInput, lock: Lock, from: number): boolea
 /** FT8 and RTTY come far nearer to the shape of the faster modes than to that of PSK31. */
 function isFast({ baud }: ReceiverInput): boolean {
   return baud > 1.5 * STANDARD_BAUD;
-}
-
-function strayLimit(source: ReceiverInput): number {
-  return MAX_MEAN_STRAY[isFast(source) ? "fast" : "slow"];
 }
 
 function meanStray(strays: number[]): number {
@@ -193,13 +189,12 @@ function decodeOnTrial(source: ReceiverInput, guess: DetectedSignal, from: numbe
   const noise = Math.min(guess.noise * 2, receiver.noise / sampler.gain ** 2);
   const stray = meanStray(strays);
   const isLasting = heard >= trialScale(source.baud) * LASTING_SYMBOLS;
+  const isImitable = isFast(source) || (receiver.keying.phases === 4 && !hasPreamble);
+  const allowedStray = !isImitable ? MAX_MEAN_STRAY.slow : isLasting ? MAX_MEAN_STRAY.fast : CLEAN_STRAY;
   return {
     signal: { ...guess, noise, hasPreamble, bitHistory, isLasting, isClean: stray < CLEAN_STRAY },
     fit,
-    isProven:
-      mostEvidence >= PROOF &&
-      gaps >= MIN_GAPS &&
-      stray < (isLasting || !isFast(source) ? strayLimit(source) : CLEAN_STRAY),
+    isProven: mostEvidence >= PROOF && gaps >= MIN_GAPS && stray < allowedStray,
   };
 }
 
@@ -262,10 +257,13 @@ export function acquire(band: ZoomedInput, nearHz: number, from: number, scope?:
   const look = (rejectionAt: (frequencyHz: number) => Rejection): Acquired | undefined =>
     search(band, nearHz - offsetHz, from / decimation, rejectionAt);
   const neighbour = scope && neighbourIn(band, scope, nearHz, from);
-  const signal =
+  const found =
     (neighbour !== undefined && look(() => ({ neighbour }))) ||
     look((frequencyHz) => ({ mask: scope?.rejectionMask(frequencyHz + offsetHz) }));
-  if (!signal) return undefined;
+  if (!found) return undefined;
+  // A long filter smears a step of the gain, so it is kept only where the plain one will not do.
+  const plain = found.rejection.mask && look(() => ({}));
+  const signal = plain?.isClean ? plain : found;
   const inAudio = (carrier: number): number => (carrier + offsetHz / sampleRateHz) / decimation;
   const { carrier, position, rejection } = signal;
   return {

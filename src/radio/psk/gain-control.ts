@@ -83,7 +83,10 @@ export class GainControl {
     this.measure(this.at(2), this.at(1), newest, phases);
     const symbol = this.at(GainControl.DELAY);
     if (symbol.weight >= INTACT) this.settle(symbol);
-    symbol.gain = meanPower > 0 ? Math.min(this.gain, (LIMIT * Math.sqrt(meanPower)) / symbol.amplitude) : this.gain;
+    // What stays loud is no click.
+    const lasting = Math.min(this.at(1).amplitude, this.at(2).amplitude, this.at(3).amplitude);
+    const limit = LIMIT * Math.max(Math.sqrt(meanPower), this.gain * lasting);
+    symbol.gain = meanPower > 0 ? Math.min(this.gain, limit / symbol.amplitude) : this.gain;
   }
 
   /** Each neighbour adds a sixth of itself. Only their phases are used, so that a loud one does not swamp the symbol. */

@@ -117,7 +117,8 @@ export class Receiver {
     if (!sampler.next(this.keying.phases, Math.max(this.power, this.recentPower))) return false;
     const { re, im, weight, gain } = sampler;
     const power = re * re + im * im;
-    const noise = this.noise / weight + (MIN_NOISE_SHARE + BLANKING_NOISE_SHARE * (1 - weight)) * this.power + TINY;
+    const level = Math.max(this.power, weight * power);
+    const noise = this.noise / weight + (MIN_NOISE_SHARE + BLANKING_NOISE_SHARE * (1 - weight)) * level + TINY;
     race.observe(re, im, noise, weight);
     this.fit = this.evidence = 0;
     if (weight >= INTACT) {

@@ -88,6 +88,10 @@ export class SymbolSampler {
       this.symbols.at(age).position = this.centre - (age + 1) * symbolSamples;
   }
 
+  get isRejecting(): boolean {
+    return this.filter.reach > this.symbolSamples + 1;
+  }
+
   reject(rejection: Rejection): void {
     this.filter = receiveFilter(this.history, this.symbolSamples, this.carrier, rejection);
   }

@@ -28,6 +28,8 @@ const IDLE_SYMBOLS = 20;
 const BREAK_SYMBOLS = { afterText: 12, afterIdle: 64 };
 /** Over this many symbols the filter follows a neighbour that comes or goes. */
 const MASK_SYMBOLS = 24;
+/** With less noise than this share of its power, a station is clear: the plain filter serves it well. */
+const CLEAR_NOISE_SHARE = 0.03;
 /** The time that it takes to notice that a signal has gone. */
 const FADE_OUT_SYMBOLS = 24;
 /** Two signals are the same within these shares of the symbol rate, and of a symbol. */
@@ -69,6 +71,7 @@ export class Station {
   /** A silence that was long enough to part two overs, until it is clear what follows it. */
   private silence: { from: number; symbolsSince: number } | undefined;
   private wasIdleWhenHeard = false;
+  private wasClear = false;
   private heardUntil: number;
   /** The noise power in each Hz around the station. */
   private noiseDensity = 0;
@@ -121,11 +124,17 @@ export class Station {
     if (this.count < this.maskedAt + MASK_SYMBOLS) return;
     this.maskedAt = this.count;
     const { source, frequencyHz } = this;
+    const { sampler } = this.receiver;
+    if (!sampler.isRejecting && this.isClear) return;
     const mask = scope.rejectionMask(frequencyHz);
     const from = source.history.end - trialSamples(source);
     const neighbour =
       mask && cutsIntoSignal(mask) ? neighbourIn(unzoomed(source), scope, frequencyHz, from) : undefined;
-    this.receiver.sampler.reject({ mask, neighbour });
+    sampler.reject({ mask, neighbour });
+  }
+
+  private get isClear(): boolean {
+    return this.receiver.noise < CLEAR_NOISE_SHARE * this.receiver.power;
   }
 
   get isLocked(): boolean {
@@ -168,7 +177,7 @@ export class Station {
     this.lostAtHz = undefined;
     this.claimedUntil = this.heardUntil;
     for (let age = DELAY - 1; age >= youngestAge; age--) this.decide(age);
-    this.transcript.handOver();
+    if (!(this.squelch && this.transcript.isScrap)) this.transcript.handOver();
   }
 
   private read(position: number): void {
@@ -209,6 +218,7 @@ export class Station {
     if (logOdds < MAX_LOG_ODDS) return;
     this.heardUntil = position + TAIL_SYMBOLS * symbolSamples;
     if (this.isLocked) this.claimedUntil = this.heardUntil;
+    this.wasClear ||= this.isClear;
     this.wasIdleWhenHeard = endsIn(detector.bits, 0, IDLE_SYMBOLS);
     if (this.wasIdleWhenHeard) this.sinceIdle = 0;
   }
@@ -249,7 +259,9 @@ export class Station {
     const openBefore = this.openFor - VARICODE[byte].length - 2;
     const idlesNext = age >= PAUSE_SYMBOLS && (bits >>> (age - PAUSE_SYMBOLS)) % (1 << PAUSE_SYMBOLS) === 0;
     const isBeforePreamble = idlesNext && openBefore < EDGE_SYMBOLS;
-    const passes = openBefore >= GAP_SYMBOLS && !isBeforePreamble;
+    // Two tones of other stations can open the squelch for a moment, but neither cleanly nor for long.
+    const isFleeting = this.transcript.isEmpty && this.receiver.logOdds < 0 && !this.wasClear;
+    const passes = openBefore >= GAP_SYMBOLS && !isBeforePreamble && !isFleeting;
     if (!passes && (this.squelch || this.transcript.isEmpty)) return this.transcript.skip();
     this.transcript.keying = this.receiver.keying;
     this.transcript.add(byte, passes ? characterCertainty : 0);

@@ -36,6 +36,7 @@ export interface TranscriptListener {
 
 /** An endless transmission is handed over in parts of this size. */
 const MAX_BYTES = 100_000;
+const SCRAP = { bytes: 8, confidence: 0.5 };
 const NOISE_BANDWIDTH_HZ = 2500;
 /** The range that is reported: digital silence has no noise, and noise has no signal. */
 const SNR_RANGE_DB = [-30, 60];
@@ -75,6 +76,15 @@ export class Transcript {
 
   get isEmpty(): boolean {
     return this.bytes.length === 0;
+  }
+
+  /** A few characters among more that were lost, which nobody could read anything from. */
+  get isScrap(): boolean {
+    return this.bytes.length <= SCRAP.bytes && this.confidence < SCRAP.confidence;
+  }
+
+  private get confidence(): number {
+    return this.certainties.reduce((sum, each) => sum + each, 0) / (this.certainties.length + this.lost.within);
   }
 
   /** Notes one symbol of the signal, with its power and the noise power in each Hz. */
@@ -121,7 +131,7 @@ export class Transcript {
         mode: keying.mode,
         reverse: keying.reverse,
         call: senderOf(this.text, certainties),
-        confidence: certainties.reduce((sum, each) => sum + each, 0) / (certainties.length + this.lost.within),
+        confidence: this.confidence,
         frequencyHz: sums.symbols > 0 ? sums.frequencyHz / sums.symbols : this.frequencyHz,
         snrDb: this.snrDb(),
         startSeconds: this.start / source.sampleRateHz,
