@@ -70,6 +70,8 @@ export interface Upload {
   file: SourceFile;
   /** The permissions to give it. */
   mode?: number;
+  /** No file has its name yet. */
+  isNew: boolean;
   barrier: Barrier;
   isTransferNext: () => boolean;
   /** Hears how many of the file's bytes are on the server. */
@@ -90,6 +92,8 @@ export async function uploadFile(run: Run, upload: Upload): Promise<Published> {
   let hasBegun = false;
   /** The upload is whole, and has given its connection back until the barrier opens. */
   let waiting: Published | undefined;
+  /** A rename whose connection went on to the next file without waiting for the answer. It gives whether it worked. */
+  let renaming: Promise<boolean> | undefined;
 
   const write = async (session: RemoteSession): Promise<Published> => {
     if (hasBegun) await settleAside(session, path);
@@ -113,12 +117,19 @@ export async function uploadFile(run: Run, upload: Upload): Promise<Published> {
     waiting = barrier.isOpen ? undefined : written;
     if (waiting) return written;
     await run.confirmLock(session);
-    await replaceFile(session, temporary, path);
+    if (upload.isNew && !isLarge && !renaming && session.overlapsRename) {
+      renaming = session.rename(temporary, path).then(
+        () => true,
+        () => false,
+      );
+    } else await replaceFile(session, temporary, path);
     return written;
   };
   try {
-    const written = await run.step(publish);
-    return waiting ? await barrier.opened.then(() => run.step(publish)) : written;
+    let written = await run.step(publish);
+    if (waiting) written = await barrier.opened.then(() => run.step(publish));
+    // The second try waits for the answer, and so can give the reason.
+    return (await renaming) === false ? await run.step(publish) : written;
   } catch (error) {
     const isWorthKeeping = resume && (run.signal.aborted || isTemporary(error) || waiting);
     if (hasBegun && !isWorthKeeping) await run.tidy((session) => session.remove(temporary));

@@ -90,7 +90,7 @@ export class Uploads {
       run.report({ phase: "uploading", ...progress, path });
     };
     const remote = site.path(path);
-    const upload = { path: remote, file, mode, barrier, onBytes, isTransferNext: this.isTransferNext };
+    const upload = { path: remote, file, mode, isNew: !old, barrier, onBytes, isTransferNext: this.isTransferNext };
     const { isModeAccepted, ...record } = await uploadFile(run, upload);
     if (mode !== undefined && needsModeCheck(mode, isModeAccepted)) this.doubtfulModes.set(remote, mode);
     if (survey.isUndescribed(path)) run.warnings.push(unknownModeWarning(remote));

@@ -51,10 +51,20 @@ export class FtpProfile {
   }
 }
 
+interface Exchange {
+  count: number;
+  replies: FtpReply[];
+  holdsSecret: boolean;
+  onPreliminary?: () => void;
+  resolve: (replies: FtpReply[]) => void;
+  reject: (error: unknown) => void;
+}
+
 /** basic-ftp's control connection, with whole lines, batches of commands, any character set and firm deadlines. */
 export class Control extends FTPContext {
   readonly endpoint: Endpoint;
   private readonly lifetime = new AbortController();
+  private readonly awaited: Exchange[] = [];
   private unfinishedLine = "";
   private secrets: string[] = [];
 
@@ -148,22 +158,13 @@ export class Control extends FTPContext {
     return reply;
   }
 
-  /** Collects final replies, with no deadline. `onPreliminary` hears of each 1xx reply. */
+  /** Collects final replies, after those of earlier calls, with no deadline. `onPreliminary` hears of each 1xx reply. */
   exchange(commands: string[], count = commands.length, onPreliminary?: () => void): Promise<FtpReply[]> {
     const bytes = Buffer.concat(commands.map((command) => this.encode(command)));
-    const replies: FtpReply[] = [];
-    const collected = this.handle(undefined, (response, task) => {
-      if (response instanceof Error && !(response instanceof FTPError)) {
-        return task.reject(this.signal.reason as Error);
-      }
-      const lines = response.message.split("\n").map((line) => this.decode(Buffer.from(line, "latin1")));
-      const reply = { code: response.code, message: lines.join("\n") };
-      if (commands.some(isSecret)) reply.message = this.masked(reply.message);
-      this.endpoint.log?.(`< ${reply.message}`);
-      if (reply.code === 421) this.closeWithError(ftpRefusal("go on", reply));
-      else if (reply.code < 200) onPreliminary?.();
-      else if (replies.push(reply) === count) task.resolve(replies);
-    }) as Promise<FtpReply[]>;
+    const collected = new Promise<FtpReply[]>((resolve, reject) => {
+      this.awaited.push({ count, replies: [], holdsSecret: commands.some(isSecret), onPreliminary, resolve, reject });
+    });
+    if (this.awaited.length === 1) this.listen();
     for (const command of commands)
       this.endpoint.log?.(`> ${isSecret(command) ? command.slice(0, 5) + MASK : command}`);
     if (!this.signal.aborted && bytes.length > 0) this.socket.write(bytes);
@@ -196,6 +197,27 @@ export class Control extends FTPContext {
     if (text.startsWith("SSH-")) this.closeWithError(new Error("it speaks SSH, so choose the protocol SFTP"));
     else if (this.unfinishedLine.length > MAX_LINE_LENGTH) this.closeWithError(new Error("its reply has no end"));
     else if (end > 0) super._onControlSocketData(text.slice(0, end));
+  }
+
+  /** Hands each reply to the oldest exchange, until none is left. basic-ftp knows only one task at a time. */
+  private listen(): void {
+    const listening = this.handle(undefined, (response, task) => {
+      if (response instanceof Error && !(response instanceof FTPError)) return task.reject(response);
+      const [oldest] = this.awaited;
+      const lines = response.message.split("\n").map((line) => this.decode(Buffer.from(line, "latin1")));
+      const message = lines.join("\n");
+      const reply = { code: response.code, message: oldest.holdsSecret ? this.masked(message) : message };
+      this.endpoint.log?.(`< ${reply.message}`);
+      if (reply.code === 421) return this.closeWithError(ftpRefusal("go on", reply));
+      if (reply.code < 200) return oldest.onPreliminary?.();
+      if (oldest.replies.push(reply) < oldest.count) return;
+      this.awaited.shift();
+      oldest.resolve(oldest.replies);
+      if (this.awaited.length === 0) task.resolve(undefined);
+    });
+    listening.catch(() => {
+      for (const { reject } of this.awaited.splice(0)) reject(this.signal.reason);
+    });
   }
 
   private encode(command: string): Buffer {

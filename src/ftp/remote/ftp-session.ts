@@ -64,6 +64,10 @@ export class FtpSession implements RemoteSession {
     return this.control.profile.traits;
   }
 
+  get overlapsRename(): boolean {
+    return this.control.profile.pipelining && !this.isAway && this.home.startsWith("/");
+  }
+
   get isOpen(): boolean {
     const { control, early } = this;
     if (early && !(control.profile.connectsEarly && performance.now() < early.expires)) return false;

@@ -46,6 +46,7 @@ function preferring(known: KnownKey[]): ConnectConfig["algorithms"] {
 
 export class SftpSession implements RemoteSession {
   home = ".";
+  readonly overlapsRename = true;
   private readonly client = new Client();
   private sftp!: SFTPWrapper;
   private failure: Error | undefined;
