@@ -31,7 +31,7 @@ interface Group {
 }
 
 interface Plugin {
-  hooks?: { onIsValidConnection?(connection: Viewer, msg: Message): boolean };
+  hooks?: { onIsValidConnection?: (connection: Viewer, msg: Message) => boolean };
 }
 
 export interface Attachment {
