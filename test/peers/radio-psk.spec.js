@@ -82,7 +82,7 @@ describe("PSK recordings", () => {
 
   for (const [name, sent] of Object.entries(OFF_AIR)) {
     it(`reads the one station among the FT8 of ${name}, through the receiver's AGC`, async () => {
-      const [text, ...others] = await read(name, { mode: "auto" });
+      const [text, ...others] = await transmissionsIn(fs.readFileSync(corpus(name)), { mode: "auto" });
       assert.ok(text.endsWith(sent) && text.length <= sent.length + 2, JSON.stringify(text));
       assert.deepEqual(others, []);
     });

@@ -45,6 +45,7 @@ const TAIL_SYMBOLS = 3;
 /** The squelch may open this many symbols early. A character there is noise, if a pause this long follows it. */
 const EDGE_SYMBOLS = 10;
 const PAUSE_SYMBOLS = 12;
+const SCRAP = { brokenOffBytes: 2, bytes: 8, confidence: 0.5 };
 
 interface Heard {
   position: number;
@@ -166,8 +167,8 @@ export class Station {
 
   /** Ends the transmission here, and reads no further. */
   stop(): void {
-    this.close();
     this.isOver = true;
+    this.close();
   }
 
   /** Decides the bits that are still open, down to an age in symbols, and hands the transmission over. */
@@ -177,7 +178,14 @@ export class Station {
     this.lostAtHz = undefined;
     this.claimedUntil = this.heardUntil;
     for (let age = DELAY - 1; age >= youngestAge; age--) this.decide(age);
-    if (!(this.squelch && this.transcript.isScrap)) this.transcript.handOver();
+    if (!(this.squelch && this.isScrap)) this.transcript.handOver();
+  }
+
+  /** A character or two from a noisy signal that had no postamble, or a few among more that were lost. */
+  private get isScrap(): boolean {
+    const { length, confidence } = this.transcript;
+    if (this.isOver && !this.wasClear && length <= SCRAP.brokenOffBytes) return true;
+    return length <= SCRAP.bytes && confidence < SCRAP.confidence;
   }
 
   private read(position: number): void {

@@ -36,7 +36,6 @@ export interface TranscriptListener {
 
 /** An endless transmission is handed over in parts of this size. */
 const MAX_BYTES = 100_000;
-const SCRAP = { bytes: 8, confidence: 0.5 };
 const NOISE_BANDWIDTH_HZ = 2500;
 /** The range that is reported: digital silence has no noise, and noise has no signal. */
 const SNR_RANGE_DB = [-30, 60];
@@ -78,12 +77,11 @@ export class Transcript {
     return this.bytes.length === 0;
   }
 
-  /** A few characters among more that were lost, which nobody could read anything from. */
-  get isScrap(): boolean {
-    return this.bytes.length <= SCRAP.bytes && this.confidence < SCRAP.confidence;
+  get length(): number {
+    return this.bytes.length;
   }
 
-  private get confidence(): number {
+  get confidence(): number {
     return this.certainties.reduce((sum, each) => sum + each, 0) / (this.certainties.length + this.lost.within);
   }
 
