@@ -1,5 +1,6 @@
 // Names between text and the bytes of an FTP server. A byte that the encoding cannot read is kept as the lone
 // surrogate U+DC00 plus its value, as in PEP 383, so that the file can still be named in a command.
+import { isAscii } from "node:buffer";
 import iconv from "iconv-lite";
 
 const ESCAPE_BASE = 0xdc00;
@@ -16,6 +17,7 @@ function decodeLossy(bytes: Buffer, encoding: string): string {
 }
 
 export function decodeLine(bytes: Buffer, encoding: string): string {
+  if (isAscii(bytes)) return bytes.toString("latin1");
   const text = decodeLossy(bytes, encoding);
   if (!text.includes("\ufffd") && encodeLossy(text, encoding).equals(bytes)) return text;
   const escape = (byte: string): string => String.fromCharCode(ESCAPE_BASE + byte.charCodeAt(0));
@@ -24,6 +26,8 @@ export function decodeLine(bytes: Buffer, encoding: string): string {
 
 /** Undefined where the encoding lacks one of the characters. */
 export function encodeLine(text: string, encoding: string): Buffer | undefined {
+  const utf8 = Buffer.from(text);
+  if (isAscii(utf8)) return utf8;
   const pieces: Buffer[] = [];
   for (const piece of text.split(ESCAPED_BYTE)) {
     const isByte = ESCAPED_BYTE.test(piece);

@@ -80,7 +80,7 @@ export async function readLogin(source: LoginSource, host: string): Promise<Logi
   const { user, ...secrets } = { user: source.user, account: source.account, ...(await secretOf(source, host)) };
   if (!user) throw badSetting("No user name is set. Enter it in the server's settings.");
   if (/[\r\n\0]/.test([user, secrets.password, secrets.account].join(""))) {
-    throw badSetting("The user name, password or account holds a line break. Remove it.");
+    throw badSetting("The user name, password or account holds a line break or a zero byte. Remove it.");
   }
   return { user, ...secrets };
 }
