@@ -14,11 +14,16 @@ const MAX_HEADER_ROWS = 3;
 /** So many rows of numbers above a heading are settings, not data. */
 const MAX_SETTING_ROWS = 2;
 
+/** Rows may leave out the cell of such a last column. */
+const REMARKS = /note|comment|remark|event|mark/i;
+
 /** A row that is not blank. */
 export interface Row {
   cells: string[];
   line: number;
   offset: number;
+  /** It starts with a quote. */
+  isQuoted: boolean;
 }
 
 export interface Block {
@@ -29,7 +34,11 @@ export interface Block {
   width: number;
   /** The columns that hold numbers or times. */
   valueColumns: number[];
+  /** Where the names may stand over other columns than their own. */
+  warning?: string;
 }
+
+type Names = Pick<Block, "labels" | "warning">;
 
 function filledWidth({ cells }: Row): number {
   return cells.findLastIndex((cell) => cell !== "") + 1;
@@ -60,7 +69,9 @@ function withoutBrackets(unit: string): string {
 }
 
 /** The cells of a header, without the mark of a comment. Between spaces, a name may be several words. */
-function headerCells({ cells }: Row, width: number, delimiter: string, isDateAndClock: boolean): string[] {
+function headerCells({ cells }: Row, body: Body, delimiter: string): string[] {
+  const { width, isDateAndClock } = body;
+  if (body.lacksRowName(cells)) return ["", ...cells];
   const [first, ...others] = cells;
   const unmarked = first.replace(/^(#+|\/\/|[!%])\s*/, "");
   if (delimiter !== SPACES) return [unmarked || first, ...others];
@@ -82,9 +93,13 @@ function headerCells({ cells }: Row, width: number, delimiter: string, isDateAnd
 class Body {
   readonly width: number;
   readonly columns: number[];
+  readonly kinds: CellKind[];
   readonly isDateAndClock: boolean;
   private readonly startsBlank: boolean;
   private readonly filled: [least: number, most: number];
+  private readonly isQuoted: boolean;
+  /** The first column counts the rows, or has another word for each. */
+  private readonly hasRowNames: boolean;
 
   constructor(rows: Row[]) {
     const withValues = rows.filter(({ cells }) => !isComment(cells[0]) && cells.some((cell) => /\p{Nd}/u.test(cell)));
@@ -97,6 +112,12 @@ class Body {
       kindOfColumn(usual.map(({ cells }) => cells[index])),
     );
     this.columns = kinds.flatMap((kind, index) => (kind === "number" || kind === "time" ? [index] : []));
+    this.kinds = kinds;
+    this.isQuoted = usual.every(({ isQuoted }) => isQuoted);
+    const firsts = withValues.filter(({ cells }) => cells.length === this.width).map(({ cells }) => cells[0]);
+    const counts = firsts.filter((cell, row) => Number(cell) === Number(firsts[row - 1]) + 1).length;
+    this.hasRowNames =
+      kinds[0] === "text" ? new Set(firsts).size === firsts.length : counts > 0 && counts >= (firsts.length - 1) / 2;
     this.startsBlank = kinds[0] === "missing";
     this.isDateAndClock = kinds[0] === "time" && kinds[1] === "time";
     this.filled = [Math.min(...usual.map(filledWidth)), Math.max(...usual.map(filledWidth))];
@@ -109,6 +130,35 @@ class Body {
     return this.columns.filter((index) => kinds.includes(kindOfCell(cells[index]))).length;
   }
 
+  /** Whether a header leaves out the name of the first column, which names the rows. R's write.table does. */
+  lacksRowName(cells: string[]): boolean {
+    const { width, kinds, hasRowNames, filled } = this;
+    if (!hasRowNames || cells.length !== width - 1 || filled[1] !== width || isComment(cells[0])) return false;
+    if (cells.some((cell) => kindOfCell(cell) !== "text")) return false;
+    const nameKind = kindOfName({ name: cells[0] });
+    // R quotes the names of rows. Without that, only the name of a time shows where it belongs.
+    return (nameKind.startsWith("time") && kinds[1] === "time") || (this.isQuoted && nameKind !== "counter");
+  }
+
+  /** Warns where the names are more or fewer than the cells, so that nothing shows which belongs to which. */
+  matched(labels: ColumnLabel[]): Names {
+    const nameCount = labels.findLastIndex(({ name }) => name !== "" && !REMARKS.test(name)) + 1;
+    const valueCount = this.columns[this.columns.length - 1] + 1;
+    if (labels.length >= valueCount && nameCount <= this.width) return { labels };
+    const counts = `the heading has ${nameCount}, but the rows have ${nameCount > this.width ? this.width : this.filled[1]} cells`;
+    return { labels, warning: `Names may be shifted: ${counts}. They were matched from the left.` };
+  }
+
+  /** For a last line of words with a cell too few to count as names. They do count where the first is that of an x. */
+  matchedShort(cells: string[] = []): Names {
+    const isShort = cells.length > 1 && cells.length === this.filled[1] - 1;
+    if (!isShort || cells.some((cell) => kindOfCell(cell) !== "text")) return { labels: undefined };
+    if (/^x$/i.test(cells[0]) || kindOfName({ name: cells[0] }).startsWith("time"))
+      return this.matched(cells.map((name) => ({ name })));
+    const counts = `the heading has ${cells.length}, but the rows have ${this.filled[1]} cells`;
+    return { labels: undefined, warning: `Names not used: ${counts}. Name each column, or choose them by number.` };
+  }
+
   startsWithValue({ cells }: Row): boolean {
     const isNote = isComment(cells[0]) || (this.startsBlank && kindOfCell(cells[0]) === "text");
     return !isNote && isValue(cells[this.columns[0]]);
@@ -119,7 +169,9 @@ class Body {
     const { cells } = row;
     if (!this.startsWithValue(row) || this.count(cells, "number", "time") < Math.min(2, this.columns.length))
       return false;
-    const isAsWide = cells.length === this.width || filledWidth(row) >= this.filled[0];
+    // A far wider row belongs to another table.
+    const isAsWide =
+      cells.length === this.width || (filledWidth(row) >= this.filled[0] && filledWidth(row) <= 2 * this.width + 2);
     return isAsWide && this.count(cells, "text") <= this.columns.length / 4 && (this.width > 1 || cells.length === 1);
   }
 }
@@ -136,10 +188,11 @@ function isUnitRow(cells: string[], columns: number[]): boolean {
 /** @param headers the cells of the rows of words above the data, the nearest last. */
 function labelsOf(headers: string[][], body: Body): ColumnLabel[] | undefined {
   const { columns } = body;
-  // The first column may go unnamed, as an index does. Channels may be named by their numbers.
-  const isName = (cell = ""): boolean => cell !== "" && (!isValue(cell) || /^\d{1,3}$/.test(cell));
+  // The first column may go unnamed, as an index does. Channels may be named by their numbers, and values by their time.
+  const isName = (cell: string | undefined, index: number): boolean =>
+    Boolean(cell) && (!isValue(cell) || /^\d{1,3}$/.test(cell ?? "") || kindOfCell(cell) !== body.kinds[index]);
   const isNames = (cells: string[]): boolean =>
-    columns.slice(1).filter((index) => isName(cells[index])).length >= 0.8 * (columns.length - 1) &&
+    columns.slice(1).filter((index) => isName(cells[index], index)).length >= 0.8 * (columns.length - 1) &&
     body.count(cells, "text") > 0;
   const unitsAt = headers.findLastIndex((cells) => isUnitRow(cells, columns));
   const distinct = (cells: string[]): number => new Set(columns.map((index) => cells[index])).size;
@@ -160,7 +213,7 @@ function labelsOf(headers: string[][], body: Body): ColumnLabel[] | undefined {
 export function findBlock(rows: Row[], delimiter: string): Block {
   const body = new Body(rows);
   const { width, columns } = body;
-  const cellsOf = (row: Row): string[] => headerCells(row, width, delimiter, body.isDateAndClock);
+  const cellsOf = (row: Row): string[] => headerCells(row, body, delimiter);
   const isWords = (row: Row): boolean =>
     !body.startsWithValue(row) && row.cells.some((cell) => kindOfCell(cell) === "text");
   const isOnlyWords = (row: Row): boolean =>
@@ -196,5 +249,11 @@ export function findBlock(rows: Row[], delimiter: string): Block {
   const labels = headers.length > 0 ? labelsOf(headers, body) : undefined;
   // A header may stand above some lines of remarks.
   const earlier = labels ? undefined : heading.findLast(isTellingHeader);
-  return { heading, labels: earlier ? labelsOf([cellsOf(earlier)], body) : labels, width, valueColumns: columns };
+  const found = earlier ? labelsOf([cellsOf(earlier)], body) : labels;
+  return {
+    heading,
+    width,
+    valueColumns: columns,
+    ...(found ? body.matched(found) : body.matchedShort(headers.at(-1))),
+  };
 }

@@ -2,7 +2,7 @@
 //   1. Make a table of a log or an odd layout     log-lines.ts, layouts.ts
 //   2. Find the delimiter                         delimiter.ts
 //   3. Find the block of data and its headings    block.ts, notes.ts, layouts.ts
-//   4. Work out what each column is, and choose   profile.ts, x-choice.ts, select.ts
+//   4. Work out what each column is, and choose   profile.ts, x-choice.ts, clocks.ts, select.ts, doubts.ts
 //   5. Read the rows, and find the time base      csv-rows.ts, reader.ts, x-reader.ts, sensors.ts
 import { badInput } from "../../base/errors";
 import type { ReadOptions, Signal } from "../signal";
@@ -47,7 +47,8 @@ function takeRows(scanner: RowScanner, count: number, end = Infinity): Row[] {
   const last = Math.min(end, scanner.offset + HEAD_BYTES);
   while (rows.length < count && scanner.offset < last && scanner.next()) {
     const cells = scanner.cells();
-    if (cells.some(Boolean)) rows.push({ cells, line: scanner.line, offset: scanner.start });
+    if (cells.some(Boolean))
+      rows.push({ cells, line: scanner.line, offset: scanner.start, isQuoted: scanner.startsWithQuote });
   }
   return rows;
 }
@@ -136,6 +137,7 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
     },
     options,
   );
+  if (block.warning && !layout?.read) table.warnings.push(block.warning);
   const scanner = scannerAt(data[0].offset, data[0].line);
   if (commaHint !== undefined) scanner.decimalMark = (commaHint ? "," : ".").charCodeAt(0);
   if (

@@ -48,7 +48,7 @@ const REWRITES: [RegExp, string][] = [
   [/^(\p{L}{3} \d\d?) (\d\d?:\d\d:\d\d(?:\.\d+)?(?: [a-z]{3,4})?) (\d{4})$/u, "$1 $3 $2"],
 ];
 const YEAR_FIRST = /^(\d{4})[-/._年] ?(\d{1,2}|\p{L}{3,})[-/._月] ?(\d{1,2})[.日]?$/u;
-const YEAR_AND_MONTH = /^((?:19|20)\d\d)-(\d\d)$/;
+const YEAR_AND_MONTH = /^((?:1[6-9]|20)\d\d)-(\d\d)$/;
 const NUMBERS = /^(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)$/;
 const DAY_THEN_NAME = /^(\d{1,2})(?:st|nd|rd|th|\.)?[-/ ]?(\p{L}{3,})\.?,?[-/ ]?(\d{4}|\d\d)$/u;
 const NAME_THEN_DAY = /^(\p{L}{3,})\.?[-/ ](\d{1,2})(?:st|nd|rd|th)?,?[-/ ](\d{4}|\d\d)$/u;
@@ -119,7 +119,7 @@ export function readTime(written: string, isMinutes = false): TimeText | undefin
   const plain = withAsciiDigits(written)
     .toLowerCase()
     .replace(/\s+/g, " ")
-    .replace(/^\[(.*)\]$|^'(.*?)'?$/, "$1$2")
+    .replace(/^\[(.*)\]$|^'(.*?)'?$|^"+(.*?)"+$/, "$1$2$3")
     .replace(WEEKDAY, "");
   const text = REWRITES.reduce((result, [form, usual]) => result.replace(form, usual), plain);
   const clock = CLOCK.exec(text);

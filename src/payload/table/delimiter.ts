@@ -6,6 +6,7 @@ import { NO_DELIMITER, RowScanner, SPACES } from "./scanner";
 import { TextFile } from "./text-file";
 
 const BODY_LINES = 40;
+const SHORT_TABLE_LINES = 8;
 
 /** Up to `count` items, evenly spread. */
 export function spread<Item>(items: Item[], count: number): Item[] {
@@ -16,7 +17,12 @@ export function spread<Item>(items: Item[], count: number): Item[] {
 /** Some of the later lines with digits, which are data if anything is. */
 export function bodyLines(lines: string[]): string[] {
   const withDigits = lines.filter((line) => /\p{Nd}/u.test(line) && !isComment(line));
-  return spread(withDigits.slice(withDigits.length >> 1), BODY_LINES);
+  const later = withDigits.slice(withDigits.length >> 1);
+  const hasWords = (line: string): boolean => /\p{L}{2}/u.test(line);
+  // A short table may stand under a longer list of settings.
+  const last = later.slice(later.findLastIndex(hasWords) + 1);
+  const isUnderNotes = last.length >= SHORT_TABLE_LINES && later.filter(hasWords).length > later.length / 3;
+  return spread(isUnderNotes ? last : later, BODY_LINES);
 }
 
 export function splitLine(line: string, delimiter: string): string[] {

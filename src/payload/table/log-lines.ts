@@ -17,6 +17,7 @@ const LABELLED = new RegExp(
   "giu",
 );
 const UNIT_AFTER = /^ ?([^\s,;|:=\d][^\s,;|:=]*)(?![^\s,;|]*\s*[:=])/;
+const SOURCE = /^\s*(\p{L}{1,20} ?\d{1,3}):\s+(?=\p{L})(?!nan\b|inf\b|ovf\b)/iu;
 const MAX_LINE_LENGTH = 2000;
 /** A label that is rarer than this, beside the commonest, is part of a message. */
 const LABEL_SHARE = 0.05;
@@ -53,10 +54,23 @@ function labelledIn(text: string): Labelled[] {
   return found;
 }
 
+/** Where a few sensors take turns, as in "Port 2: Range: 64.7 mm", the labels of each get its name. */
+function labelReader(head: string[]): (text: string) => Labelled[] {
+  const sources = head.flatMap((line) => SOURCE.exec(splitStamp(line).rest)?.[1] ?? []);
+  const count = new Set(sources).size;
+  if (count < 2 || count > sources.length / 4) return labelledIn;
+  return (text) => {
+    const [prefix, source] = SOURCE.exec(text) ?? [];
+    if (!prefix) return labelledIn(text);
+    return labelledIn(text.slice(prefix.length)).map((each) => ({ ...each, label: `${source} ${each.label}` }));
+  };
+}
+
 /** A column for each label. Lines that follow one another are one row until a label comes again, or the stamp changes. */
 function labelledRewrite(head: string[], hasStamps: boolean): LogRewrite {
+  const labelsOf = labelReader(head);
   const seen = new Map<string, { count: number; unit: string | undefined }>();
-  for (const { label, unit } of head.flatMap((line) => labelledIn(splitStamp(line).rest)))
+  for (const { label, unit } of head.flatMap((line) => labelsOf(splitStamp(line).rest)))
     seen.set(label, { count: (seen.get(label)?.count ?? 0) + 1, unit: seen.get(label)?.unit ?? unit });
   const most = Math.max(...[...seen.values()].map(({ count }) => count));
   const usual = [...seen]
@@ -72,7 +86,7 @@ function labelledRewrite(head: string[], hasStamps: boolean): LogRewrite {
     let held: string[] = [];
     for (const line of lines) {
       const { stamp = "", rest } = splitStamp(line);
-      const values = isComment(line) ? [] : labelledIn(rest).filter(({ label }) => labels.includes(label));
+      const values = isComment(line) ? [] : labelsOf(rest).filter(({ label }) => labels.includes(label));
       const isTaken = ({ label }: Labelled): boolean => Boolean(row?.cells[labels.indexOf(label)]);
       if (row && (values.length === 0 ? held.length > 100 : stamp !== row.stamp || values.some(isTaken))) {
         yield* [join(row.stamp, row.cells), ...held];

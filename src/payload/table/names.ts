@@ -2,6 +2,7 @@
 import { badSetting, describe, type LabError, shorten } from "../../base/errors";
 import { headingOf } from "../columns";
 import type { ColumnLabel, TimeUnit } from "../signal";
+import { withAsciiDigits } from "./numbers";
 
 const TIME_UNITS: Record<TimeUnit, RegExp> = {
   ns: /^(ns(ec)?|nanos(econds?)?)$/,
@@ -23,16 +24,19 @@ const TIME_NAME = /^(ts|epoch|unix.*|millis|micros|elapsed.*|(up)?time( ?stamp)?
 const TIME_WORD =
   /(^| )(t|ts|.*time|time(?!out|r).*|.*stamp|dates?|datum|.*zeit|zeitpunkt|temps|tiempo|tempo|tijd|tid|czas|čas|fecha|hora|heure|время|时间|時間|時刻|epoch|unix.*|utc|elapsed|years?|doy|jd|mjd)( |$)/u;
 const COUNTER_NAME =
-  /^(|index|idx|i|no|nr|num|n|row|line|pt|point|rec|record|scan|seq|sequence|sample|entry|id|counter|packet|frame|unnamed( \d+)?|((row|line|record|scan|sample|entry|reading|packet|frame|seq|point|data point|measurement) (id|no|nr|num|number|index|count)))$/;
+  /^(|index|idx|ndx|obs|i|no|nr|num|n|row|line|pt|point|rec|record|scan|seq|sequence|sample|entry|id|counter|packet|frame|unnamed( \d+)?|((row|line|record|scan|sample|entry|reading|packet|frame|seq|point|data point|measurement) (id|no|nr|num|number|index|count)))$/;
 /** Numbers that say where or what a row is, not what was measured. */
 const TAG_NAME =
   /^(table|lat(itude)?|lon(g|gitude)?|lng|serial.*|sn|version|status|step|cycle( \w)?|(step|cycle) (index|count|no|number).*|flags?|mode|crc|checksum|(.* )?id|year|month|day|hour|minute|second)$/;
 const QUANTITY =
-  /(^| )(temp(?!s$|o$)|hum|rh|press|baro|volt|curr|amp|power|light|lux|co2?( |$)|pm ?\d|ph( |$)|acc|gyr|mag|ch(an(nel)?)? ?[a-d\d]( |$)|adc|a\d( |$)|sensor|weight|mass|force|load|level|flow|speed|wind|rain|moist|batt|dew|value|reading|signal|feucht|druck|spannung|strom)/;
+  /(^| )((max|min|avg|air)?temp(?!s$|o$)|hum|h2o|rh|press|baro|volt|curr|amp|power|light|lux|co2?( |$)|pm ?\d|ph( |$)|acc|gyr|mag|ch(an(nel)?)? ?[a-d\d]( |$)|adc|a\d( |$)|sensor|weight|mass|force|load|level|flow|speed|wind|rain|moist|batt|dew|value|reading|signal|feucht|druck|spannung|strom)/;
 
 /** Tells the sensors of a long table apart wherever it stands. */
 export const SENSOR_NAME =
   /^(entity( id)?|(sensor|device|node|probe|station|channel)( (id|name|no|number|type))?|topic|field|measurement|metric|parameter|variable|quantity|series)$/;
+
+/** What an instrument says of itself, where it is a whole number. */
+export const STATE_NAME = /(^| )(status|mode|type|diag|alarm|error|flags?|code)( |$)/;
 
 /** Only so much of a name is searched for words and units. */
 const MAX_NAME_LENGTH = 200;
@@ -65,8 +69,11 @@ export function isUnit(text: string): boolean {
 }
 
 /** The unit in a name such as "Weight (kg)", "U [V]", "time/s", "Temp, °C" or "flow l/min". */
-export function unitInName(name: string): string | undefined {
-  if (name.length > MAX_NAME_LENGTH) return undefined;
+export function unitInName(written: string): string | undefined {
+  if (written.length > MAX_NAME_LENGTH) return undefined;
+  const name = withAsciiDigits(written.replace(/ ?[（［【]/g, " [").replace(/[）］】]/g, "]"))
+    .replace("℃", "°C")
+    .replace("℉", "°F");
   const bracketed = [...name.matchAll(/(\s?)[([]([^()[\]]{1,16})[)\]]/g)];
   const known = bracketed.findLast(([, , unit]) => isUnit(unit));
   if (known) return known[2].trim();

@@ -12,6 +12,8 @@ export interface Notes {
   startS?: number;
   /** The unit of a column of x that names none. */
   xUnit?: string;
+  /** The notes speak of a spectrum, so an x with no name is no time. */
+  isSpectrum?: boolean;
   timeZone?: string;
   /** Such as "M/d/yyyy". */
   dateFormat?: string;
@@ -22,6 +24,7 @@ const INTERVAL =
 const RATE = /^(sampl(e|ing)[ _]?(rate|freq(uency)?)|(scan|data) rate(?=.*hz)|fs)\b/i;
 const START = /^(x0|t0|x[ _]?(org|origin|zero|start))\b/i;
 const NUMBER_AND_UNIT = /(?:^|[\s:=])([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(\p{L}[\p{L}/]*)?/iu;
+const SPECTRUM = /spectr(um|al|a\b|ometer)|wavelength|nanomet|reflectance|absorbance|transmittance/i;
 const MAX_NOTE_LENGTH = 300;
 const PREFIXES: Record<string, number> = { k: 1e3, K: 1e3, M: 1e6, G: 1e9 };
 
@@ -88,6 +91,7 @@ export function readNotes(rows: string[][]): Notes {
   return {
     ...intervalIn(notes),
     startS: quantityAfter(START, notes)?.value,
+    isSpectrum: notes.some((note) => SPECTRUM.test(note)),
     timeZone: bareOffset && zoneIn(bareOffset),
     dateFormat: notes.find((note) => /date ?(format|def)/i.test(note)),
   };

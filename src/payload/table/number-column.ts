@@ -4,7 +4,7 @@ import { badInput, describe, type LabError } from "../../base/errors";
 import type { ReadOptions } from "../signal";
 import { MAX_CELL_LENGTH } from "./cells";
 import { NumberList } from "./number-list";
-import { isMissingText, readNumber } from "./numbers";
+import { isMissingText, readNumber, readSwitch } from "./numbers";
 
 /** Larger values are damage, and their squares would overflow. */
 export const MAX_VALUE = 1e100;
@@ -39,6 +39,7 @@ export class NumberColumn implements CellReader {
     private readonly decimal: ReadOptions["decimal"],
     private readonly place: Place,
     capacity: number,
+    private readonly isSwitch = false,
   ) {
     this.values = new NumberList(capacity);
   }
@@ -83,7 +84,8 @@ export class NumberColumn implements CellReader {
 
   private read(cell: unknown, row: number): number | undefined {
     if (cell === null || cell === undefined) return NaN;
-    if (typeof cell !== "string") return undefined;
+    const state = this.isSwitch ? readSwitch(cell) : undefined;
+    if (state !== undefined || typeof cell !== "string") return state;
     const text = cell.trim();
     if (text.length > MAX_CELL_LENGTH) return undefined;
     if (isMissingText(text)) return NaN;

@@ -22,6 +22,12 @@ export function isMissingText(text: string): boolean {
   return MISSING.test(text);
 }
 
+/** true as 1 and false as 0, be they values or text. */
+export function readSwitch(cell: unknown): number | undefined {
+  if (typeof cell === "boolean") return Number(cell);
+  return typeof cell === "string" && /^(true|false)$/i.test(cell) ? Number(/^t/i.test(cell)) : undefined;
+}
+
 /** Japanese and Chinese keyboards type digits and signs in full width. */
 export function withAsciiDigits(text: string): string {
   return text.replace(/[！-～]/g, (character) => character.normalize("NFKC"));
@@ -37,6 +43,9 @@ export function readNumber(text: string): { readings: TwoReadings; unit: string 
     return { readings: [Number(text), text.includes(".") ? NaN : Number(text)], unit: "" };
   }
   const tidied = withAsciiDigits(text)
+    .replace(/^"+(.*?)"+$/, "$1")
+    // Accountants, and their spreadsheets, write -1.5 as (1.5) or 1.5-.
+    .replace(/^\((\d[\d.,' ]*)\)$|^(\d[\d.,' ]*)-$/, "-$1$2")
     .replace(/^'(?=[-+\d])/, "")
     .replace(/^[−–]/, "-")
     .replace(/\s/g, " ")

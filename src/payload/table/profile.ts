@@ -3,7 +3,7 @@ import type { ColumnLabel } from "../signal";
 import { type CellKind, kindOfCell, kindOfColumn, MAX_CELL_LENGTH } from "./cells";
 import { readTime } from "./dates";
 import { isUnit, kindOfName, type NameKind, unitInName, withUniqueNames, wordsOf } from "./names";
-import { readNumber } from "./numbers";
+import { readNumber, readSwitch } from "./numbers";
 
 /** A sample is made of runs of rows from all over the table, so a few of its steps say nothing. */
 const MOST = 0.85;
@@ -34,6 +34,8 @@ export interface ColumnProfile extends ColumnLabel {
   evenStep: number | undefined;
   /** It goes up by one. */
   counts: boolean;
+  /** It holds true and false. Its kind is `text`. */
+  isSwitch: boolean;
 }
 
 function roughNumber(cell: unknown, kind: CellKind, prefersComma: boolean): number {
@@ -101,7 +103,14 @@ export function profileColumns(
     const isWhole = values.every(Number.isInteger);
     // Only the first column goes unnamed because it is an index.
     const isNamed = written[index].name !== "" || (labels !== undefined && index === 0);
-    const nameKind = !isNamed ? "other" : isMinimum(written[index], written) ? "quantity" : kindOfName(written[index]);
+    // A t that mostly stands still, after other columns, is a temperature.
+    const isTemperature = written[index].name === "t" && index > 0 && distinctCount < values.length / 2;
+    const nameKind =
+      !isNamed || isTemperature
+        ? "other"
+        : isMinimum(written[index], written)
+          ? "quantity"
+          : kindOfName(written[index]);
     return {
       ...label,
       ...trend,
@@ -111,6 +120,8 @@ export function profileColumns(
       hasDate: typeof times[0] !== "string" || readTime(times[0].trim())?.day !== undefined,
       hasClock: times.some((cell) => typeof cell !== "string" || /:|\d{6}$|(\D\d\d){5}/.test(cell)),
       isConstant: distinctCount === 1 && values.length > 1,
+      isSwitch:
+        kind === "text" && cells.every((cell) => readSwitch(cell) !== undefined || kindOfCell(cell) === "missing"),
       counts: kind === "number" && isWhole && trend.evenStep === 1,
     };
   });

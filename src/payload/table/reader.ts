@@ -86,14 +86,16 @@ export class TableReader {
     // A date takes two numbers while it is read.
     requireMemory(8 * rowCount * (valueColumns.length + 2), "The table", "Send it in parts, or ask for fewer columns.");
     this.x = x && new XReader(x, options, notes, placeOf, rowCount);
-    this.values = valueColumns.map((column) => new NumberColumn(options.decimal, placeOf(column), rowCount));
+    this.values = valueColumns.map(
+      (column) => new NumberColumn(options.decimal, placeOf(column), rowCount, column.isSwitch),
+    );
     this.readers = [...(this.x?.readers ?? []), ...this.values];
     const xColumns = x?.columns.slice(0, this.x?.readers.length) ?? [];
     this.indexes = [...xColumns, ...valueColumns].map(({ index }) => index);
     this.isOptional = this.indexes.map(
       (index) => options.yColumn?.trim() === "*" && y.length > 1 && this.all[index].kind === "missing",
     );
-    if (this.choice.warning) this.warnings.push(this.choice.warning);
+    this.warnings.push(...this.choice.warnings);
     this.clockIndex = x?.columns.at(xColumns.length)?.index ?? -1;
     const keyNames = keys.map(({ name }) => name);
     this.sensors = keys.length > 0 ? new SensorIndex(keyNames, rowCount) : undefined;

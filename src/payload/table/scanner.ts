@@ -101,6 +101,10 @@ export class RowScanner {
     return byte === HASH || byte === SLASH || byte === BANG || byte === PERCENT;
   }
 
+  get startsWithQuote(): boolean {
+    return this.bytes[this.start] === QUOTE;
+  }
+
   /** A cell as a number where it is a plain one, and else as text. */
   value(index: number): number | string | undefined {
     if (index >= this.count) return undefined;

@@ -2,10 +2,13 @@
 import { badInput } from "../../base/errors";
 import type { ReadOptions } from "../signal";
 import type { CellKind } from "./cells";
+import { isFurtherClock } from "./clocks";
+import { doubtsOf } from "./doubts";
 import { isFillValue } from "./missing-marks";
-import { findNamed, listed, noSuchColumn, SENSOR_NAME } from "./names";
+import { findNamed, isUnit, listed, noSuchColumn, SENSOR_NAME, STATE_NAME } from "./names";
+import { readNumber } from "./numbers";
 import type { ColumnProfile } from "./profile";
-import { guessX, isNumericTime, type XChoice, xFrom } from "./x-choice";
+import { guessX, type XChoice, xFrom } from "./x-choice";
 
 /** What is known of a table beyond its cells. */
 export interface TableHints {
@@ -29,7 +32,7 @@ export interface Choice {
   sensors: string[];
   isYGuess: boolean;
   /** For a choice that is likely to be wrong. */
-  warning: string | undefined;
+  warnings: string[];
   leftOut: ColumnProfile[];
 }
 
@@ -67,7 +70,7 @@ function splitList(list: string, all: ColumnProfile[]): string[] {
 }
 
 /** A column that only numbers, times or labels the rows. */
-function isBookkeeping(column: ColumnProfile, x: XChoice | undefined): boolean {
+function isBookkeeping(column: ColumnProfile, x: XChoice | undefined, all: ColumnProfile[]): boolean {
   const { nameKind, counts, words, index, isMonotonic } = column;
   const isBeforeX = x !== undefined && index < x.columns[0].index;
   if (nameKind === "counter") return isMonotonic || column.isConstant || column.values.length < 2 || words === "id";
@@ -76,7 +79,7 @@ function isBookkeeping(column: ColumnProfile, x: XChoice | undefined): boolean {
   return (
     nameKind === "tag" ||
     (isSerialNumber && nameKind === "other") ||
-    isNumericTime(column) ||
+    isFurtherClock(column, x, all) ||
     (counts && nameKind !== "quantity" && (!words || isBeforeX))
   );
 }
@@ -86,7 +89,11 @@ function rankOf(column: ColumnProfile): number {
   const { nameKind, values, cells, isWhole, distinctCount, evenStep, words } = column;
   if (values.length < cells.length / 10) return 1;
   if (values.every(isFillValue)) return 3;
+  if (nameKind !== "quantity" && isWhole && STATE_NAME.test(words ?? "")) return 2;
   if (nameKind === "quantity" || column.unit) return 0;
+  // A code such as "13n" reads as a number with a unit.
+  const suffix = typeof cells[0] === "string" ? readNumber(cells[0]).unit : "";
+  if (isWhole && suffix.length === 1 && !isUnit(suffix)) return 2;
   const isSteady = values.length >= STEADY_ROWS ? distinctCount <= (isWhole ? 2 : 1) : column.isConstant && !words;
   const isRamp =
     isWhole && evenStep !== undefined && (column.counts || values.length >= STEADY_ROWS || evenStep >= 100);
@@ -108,8 +115,22 @@ function separatesRows({ cells }: ColumnProfile, x: XChoice | undefined): boolea
   return changes.length > 0 && (inTurn || (goesBack && runsOn));
 }
 
+/** Whether x goes back where the label changes, but rises throughout the rows of each label. */
+function sortsOut({ kind, cells: labels, distinctCount, isSwitch }: ColumnProfile, x: XChoice | undefined): boolean {
+  if (kind !== "text" || isSwitch || distinctCount > labels.length / 2 || x?.columns.length !== 1) return false;
+  const positions = x.columns[0].numbers;
+  const last = new Map<unknown, number>();
+  const risesInEach = labels.every((label, row) => {
+    const rises = positions[row] > (last.get(label) ?? -Infinity);
+    last.set(label, positions[row]);
+    return rises;
+  });
+  return risesInEach && positions.some((position, row) => position < positions[row - 1]);
+}
+
 function isKey(column: ColumnProfile, x: XChoice | undefined): boolean {
   const { kind, words = "", cells, distinctCount, isWhole } = column;
+  if (column.isSwitch) return false;
   const repeats = distinctCount <= cells.length / 2;
   const isNamed = SENSOR_NAME.test(words);
   if (kind === "text" && isNamed) return repeats || x?.form === "time";
@@ -122,19 +143,30 @@ function isKey(column: ColumnProfile, x: XChoice | undefined): boolean {
 /** The columns that `*` stands for, and the one that is read by default. */
 function measurementsIn(
   candidates: ColumnProfile[],
-  x: XChoice | undefined,
+  bookkeeping: ColumnProfile[],
   { isPositional }: TableHints,
 ): { first: ColumnProfile | undefined; measurements: ColumnProfile[] } {
   const ofKind = (kind: CellKind): ColumnProfile[] => candidates.filter((column) => column.kind === kind);
-  const measured = ofKind("number").filter((column) => isPositional || !isBookkeeping(column, x));
+  const measured = ofKind("number").filter((column) => isPositional || !bookkeeping.includes(column));
+  const switches = candidates.filter(({ isSwitch }) => isSwitch);
   // A column that is empty in the sample may have values elsewhere.
   const empty = ofKind("missing").filter(({ words, nameKind }) => isPositional || (words && nameKind !== "tag"));
   const ranked = measured.toSorted((a, b) => (isPositional ? 0 : rankOf(a) - rankOf(b)));
   // With no measurement, a column that cannot be read comes before a counter, so that the error can say what is wrong.
   const unread = ofKind("text").filter(({ cells }) => /\d/.test(cells.join("")));
   const unnamed = ofKind("number").filter(({ nameKind }) => nameKind === "other");
-  const [first] = [...ranked, ...unnamed, ...unread, ...empty, ...ofKind("number"), ...ofKind("text"), ...candidates];
-  return { first, measurements: candidates.filter((column) => measured.includes(column) || empty.includes(column)) };
+  const [first] = [
+    ...ranked,
+    ...switches,
+    ...unnamed,
+    ...unread,
+    ...empty,
+    ...ofKind("number"),
+    ...ofKind("text"),
+    ...candidates,
+  ];
+  const taken = [...measured, ...switches, ...empty];
+  return { first, measurements: candidates.filter((column) => taken.includes(column)) };
 }
 
 export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints: TableHints): Choice {
@@ -169,30 +201,28 @@ export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints:
   const isPlainPoints = hints.isPositional || withZ || (xGiven !== undefined && xGiven === namedX);
   const mayBeKey = (column: ColumnProfile): boolean => !isPlainPoints && isKey(column, x);
   const keys = hints.keys ? rest.filter(({ index }) => hints.keys?.includes(index)) : rest.filter(mayBeKey);
+  if (keys.length === 0 && !hints.keys && !isPlainPoints) keys.push(...rest.filter((column) => sortsOut(column, x)));
   const numbers = rest.filter((column) => column.kind === "number" && !keys.includes(column));
   if (sensors.length > 0 && keys.length === 0) throw noSuchColumn(sensors[0], describeColumns(all));
+  const bookkeeping = numbers.filter((column) => isBookkeeping(column, x, all));
   if (isYOpen) {
     const candidates = rest.filter((column) => !keys.includes(column));
-    const { first, measurements } = measurementsIn(candidates, x, hints);
+    const { first, measurements } = measurementsIn(candidates, bookkeeping, hints);
     if (!first)
       throw badInput(`Found no column of values. The columns are ${listed(all)}. Give each point an x and a y.`);
     y =
-      (takesAll || sensors.length > 0) && measurements.includes(first) && first.kind === "number"
+      (takesAll || sensors.length > 0) && measurements.includes(first) && (first.kind === "number" || first.isSwitch)
         ? measurements
         : [first];
   }
   const leftOut = numbers.filter((column) => !y.includes(column));
   const unitKey =
     keys.length > 0 ? rest.find(({ words }) => /^units?( of measurement)?$/.test(words ?? "")) : undefined;
-  const isYGuess = isYOpen && !takesAll && leftOut.some((column) => !isBookkeeping(column, x));
-  const isDoubtful =
-    isYOpen &&
-    !hints.isPositional &&
-    ["counter", "time"].includes(y[0].nameKind) &&
-    y[0].isMonotonic &&
-    x !== undefined;
-  const warning = isDoubtful
-    ? `No measurement: "${y[0].name}" was read, which only counts the rows or the time.`
-    : undefined;
-  return { warning, x, y, z, keys, unitKey, sensors, isYGuess, leftOut };
+  const measurements = numbers.filter((column) => !bookkeeping.includes(column));
+  const isYGuess = isYOpen && !takesAll && leftOut.some((column) => measurements.includes(column));
+  const isXOpen = !xGiven && !isNone;
+  const warnings = hints.isPositional
+    ? []
+    : doubtsOf({ all, x, y: y[0], keys, measurements, isXOpen, isYOpen, takesAll });
+  return { warnings, x, y, z, keys, unitKey, sensors, isYGuess, leftOut };
 }

@@ -34,8 +34,10 @@ export const SWEPT_NAME = /freq|wavel|wavenum|lambda|position|distance|depth|hei
 const LOOKS_LIKE_TIME = /\d[-/:.]\d+[-/:.]\d|\d:\d\d/;
 /** With fewer distinct values than this share, a column in no order was not chosen as points are. */
 const DISTINCT_SHARE = 0.75;
+/** No clock of a log stands still for so many rows at a time. */
+const DRIFT_ROWS = 25;
 /** More rows than anybody measures by hand. */
-const LOGGED_ROWS = 50;
+export const LOGGED_ROWS = 50;
 
 function isClock({ kind, hasDate }: ColumnProfile): boolean {
   return kind === "time" && !hasDate;
@@ -48,7 +50,9 @@ export function isNumericTime(column: ColumnProfile): boolean {
   if (nameKind === "time" || (nameKind === "timelike" && (isMonotonic || values.length < 2))) return true;
   const isUnnamed = nameKind === "other" && column.unit === undefined && !/freq|hz/.test(column.words ?? "");
   const isBrief = Math.abs(values[values.length - 1] / values[0] - 1) < 0.2;
-  return isUnnamed && column.isOrdered && values.length > 1 && isBrief && epochUnitOf(values[0]) !== undefined;
+  // One row shows no order, so its place has to speak for it.
+  const runsOn = values.length > 1 ? column.isOrdered : column.index === 0;
+  return isUnnamed && runsOn && isBrief && epochUnitOf(values[0]) !== undefined;
 }
 
 /** x from one column, with the time of day of another where it holds a date alone. */
@@ -70,7 +74,9 @@ function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number):
   const dated = date && xFrom(date, free);
   const parts = findDateParts(free);
   const numericDate = numbers.find(isNumericDate);
-  const numeric = spare > 0 ? numbers.filter(isNumericTime) : [];
+  const clocks = spare > 0 ? numbers.filter(isNumericTime) : [];
+  // Beside another time, t may be a temperature.
+  const numeric = clocks.filter(({ words, isOrdered }) => words !== "t" || isOrdered || clocks.length === 1);
   const elapsed =
     finest(numeric.filter((column) => column.nameKind === "time" || timeUnitIn(column))) ?? finest(numeric);
   // A date that never changes is the start of the run where another column counts from it.
@@ -90,7 +96,7 @@ function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number):
 }
 
 /** CH1 and CH2, or ax, ay and az. */
-function areChannels([first, second]: ColumnProfile[]): boolean {
+export function areChannels([first, second]: ColumnProfile[]): boolean {
   const stem = ({ words = "" }: ColumnProfile): string => words.replace(/ ?(\d+|[xyz])$| [a-d]$|^[xyz] /, "");
   return second !== undefined && stem(first) !== "" && stem(first) === stem(second) && first.words !== second.words;
 }
@@ -130,7 +136,9 @@ function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfil
   )
     return guess(first);
   const doubt = `"${first.name}" was taken for it. If it is a measurement, set "X column" to none.`;
-  if (first.isMonotonic && first.distinctCount > 2) {
+  // Among several measurements, one that drifts by a few steps in a long run is no axis.
+  const drifts = numbers.length > 2 && first.distinctCount < first.values.length / DRIFT_ROWS;
+  if (first.isMonotonic && first.distinctCount > 2 && !drifts) {
     if (isAxis && first.words !== undefined && first.values.length <= LOGGED_ROWS) return guess(first);
     if (!isQuantity || (rest.length < 3 && first.values.length <= LOGGED_ROWS))
       return guess(first, `x repeats: ${doubt}`);

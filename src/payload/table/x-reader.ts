@@ -4,7 +4,7 @@ import { DAY_MS, isoTime, zoneName } from "../../base/time-zone";
 import { isBlank } from "../../base/values";
 import { typicalStep } from "../../signal/series";
 import type { ReadAs } from "../read-as";
-import { type Axis, axisOf, type ColumnLabel, type ReadOptions, unitOfAxis } from "../signal";
+import { type Axis, axisOf, type ColumnLabel, epochUnitOf, type ReadOptions, unitOfAxis } from "../signal";
 import { type ClockReader, clockReaderOf, evidentClock, isNumericDate, joinDateParts } from "./date-parts";
 import { fromPackedDate, fromSerialDate, isSerialDate } from "./dates";
 import { isUnit, timeUnitIn, timeUnitOf } from "./names";
@@ -12,7 +12,7 @@ import { dateOrderIn, type Notes, zoneIn } from "./notes";
 import { type CellReader, NumberColumn, type Place } from "./number-column";
 import type { ColumnProfile } from "./profile";
 import { TimeColumn, wallTimeReader } from "./time-column";
-import { isNumericTime, SWEPT_NAME, type XChoice } from "./x-choice";
+import { isNumericTime, LOGGED_ROWS, SWEPT_NAME, type XChoice } from "./x-choice";
 
 /** What the heading of a column of times says where 05:30 is minutes and seconds. */
 const MINUTES_AND_SECONDS = /(?<![h:])\b(mm?|min):(ss?|sec)\b/i;
@@ -47,14 +47,20 @@ export function fromTimeBase(steps: Float64Array, { intervalS = 1, startS = 0, i
   };
 }
 
+function mayBeSerialDays(x: Float64Array): boolean {
+  if (!(x[0] >= LIKELY_SERIALS[0] && x[0] < LIKELY_SERIALS[1] && typicalStep(x) <= 1)) return false;
+  return x.every((days) => isSerialDate(days) || Number.isNaN(days));
+}
+
 /** Whether the numbers of a column such as "Timestamp" are a spreadsheet's days, and no count of seconds or ms. */
 function areSerialDays({ words = "" }: ColumnProfile, x: Float64Array): boolean {
-  if (!(x[0] >= LIKELY_SERIALS[0] && x[0] < LIKELY_SERIALS[1] && typicalStep(x) <= 1)) return false;
-  if (x.some((days) => !isSerialDate(days) && !Number.isNaN(days))) return false;
+  if (!mayBeSerialDays(x)) return false;
   const isOff = (value: number, tolerance: number): boolean => Math.abs(value - Math.round(value)) > tolerance;
   // Whole seconds are odd fractions of a day.
-  const areWholeSeconds = !x.some((days) => isOff(days * 86_400, 0.1)) && x.some((days) => isOff(days * 1000, 0.01));
-  return areWholeSeconds || /stamp/.test(words);
+  const areWholeSeconds = !x.some((days) => isOff(days * 86_400, 0.1));
+  // A spreadsheet may show only five decimals, which is 0.9 s.
+  const areWholeMinutes = !x.some((days) => isOff(days * 1440, 0.01));
+  return ((areWholeSeconds || areWholeMinutes) && x.some((days) => isOff(days * 1000, 0.01))) || /stamp/.test(words);
 }
 
 export class XReader {
@@ -132,8 +138,24 @@ export class XReader {
     return this.finishNumbers(x, label, sampleRateHz);
   }
 
+  warnings(x: XValues): string[] {
+    return [...this.orderWarnings(x), ...this.unitWarnings(x)];
+  }
+
+  /** Says where the numbers of a time with no unit speak against the one that was guessed. */
+  private unitWarnings({ values, axis, readAs }: XValues): string[] {
+    const [column] = this.choice.columns;
+    if (axis.isKnown || !readAs.guessed.includes("xUnit") || !isNumericTime(column)) return [];
+    const guess = `Unit of x guessed: "${column.name}" was read as ${readAs.xUnit}`;
+    if (mayBeSerialDays(values))
+      return [`${guess}, but may be a spreadsheet's days. If so, call the column "date". Else set "Unit of x".`];
+    // Clocks that count ms count whole ones.
+    const isOdd = readAs.xUnit === "ms" && !column.isWhole && values.length > LOGGED_ROWS;
+    return isOdd ? [`${guess}, but has decimals, as seconds do. Set "Unit of x".`] : [];
+  }
+
   /** Says where x mostly stands still, or goes both ways. Newest first is an order too. */
-  warnings({ values, axis }: XValues): string[] {
+  private orderWarnings({ values, axis }: XValues): string[] {
     const { form, columns, isGuess, warning } = this.choice;
     if (warning) return [warning];
     if (form === "number" && !isNumericTime(columns[0]) && !(isGuess && columns[0].isOrdered)) return [];
@@ -209,7 +231,10 @@ export class XReader {
     const [column] = this.choice.columns;
     const unit = xUnit ?? timeUnitIn(label) ?? timeUnitOf(this.notes.xUnit);
     const hasOtherUnit = label.unit !== undefined && isUnit(label.unit);
-    const isNoTime = !unit && (hasOtherUnit || column.nameKind === "quantity" || SWEPT_NAME.test(column.words ?? ""));
+    const falls = column.isOrdered && values[0] > values[values.length - 1];
+    const isSweep = this.choice.isGuess && !epochUnitOf(values[0]) && (falls || this.notes.isSpectrum);
+    const isNoTime =
+      !unit && (hasOtherUnit || isSweep || column.nameKind === "quantity" || SWEPT_NAME.test(column.words ?? ""));
     const axis = { ...axisOf(values, { unit, sampleRateHz, isNoTime }), timeZone };
     if (isNoTime) return { values, axis, label, readAs: { xUnit: label.unit, guessed: [] } };
     const readAs: XValues["readAs"] = { xUnit: unitOfAxis(axis), guessed: axis.isKnown ? [] : ["xUnit"] };
