@@ -34,6 +34,8 @@ const ORIGINALS = 3;
 /** A narrow filter turns PSK of these many times its baud rate into something much like its own. */
 const FASTER = [2, 4, 8];
 const FASTEST_BAUD = 250;
+/** The signal then lies within this many of the faster one's symbol rates from its carrier. */
+const FASTER_REACH = 0.55;
 
 /** The audio that a skimmer needs to be kept. */
 export function historySymbols(baud: number): number {
@@ -216,7 +218,12 @@ export class Skimmer {
     return FASTER.some((times) => {
       const [baud, symbolSamples] = [times * source.baud, source.symbolSamples / times];
       const faster = unzoomed({ ...source, baud, symbolSamples, keyings: keyingsAt(baud, {}) });
-      return baud <= FASTEST_BAUD && acquire(faster, carrier * source.sampleRateHz, from);
+      const frequencyHz = carrier * source.sampleRateHz;
+      // Half its baud rate from its carrier, either sideband passes for a signal too.
+      return [0, -0.5, 0.5].some((side) => {
+        const found = baud <= FASTEST_BAUD && acquire(faster, frequencyHz + side * baud, from);
+        return found && Math.abs(found.carrier * source.sampleRateHz - frequencyHz) < FASTER_REACH * baud;
+      });
     });
   }
 

@@ -55,6 +55,11 @@ describe("the PSK demodulator on a real band", () => {
     assert.deepEqual(textsOf(receive(audio)), ["0 says hi"]);
   });
 
+  it("does not take the sidebands of BPSK125 for BPSK31", () => {
+    const text = "the quick brown fox jumps over the lazy dog again and again and again 73";
+    assert.deepEqual(receive(band(7, [{ text, mode: "BPSK125", frequencyHz: 1500, snrDb: 15 }])), []);
+  });
+
   it("prints nothing for FT8 and RTTY", () => {
     const others = [700, 730, 790].map((lowestHz, seed) => ({ samples: ft8(6, lowestHz, seed), at: 0 }));
     assert.deepEqual(receive(band(6, [...others, { samples: rtty(6, 1500, 1), at: 0 }]), AUTO), []);
