@@ -4,10 +4,12 @@ import { describe } from "../../base/errors";
 import { kindOfCell } from "./cells";
 import { timeUnitOf } from "./names";
 import type { ColumnProfile } from "./profile";
-import { areChannels, isNumericTime, type XChoice } from "./x-choice";
+import { areChannels, isNumericTime, LOGGED_ROWS, type XChoice } from "./x-choice";
 
 /** Up to so many columns with no names are an instrument's channels, of which the first is as good as any. */
 const FEW_CHANNELS = 4;
+/** A long column with so few values says what state something is in. */
+const FEW_STATES = 3;
 /** So many names that are times are the hours of a day or the months of a year. */
 const MANY_TIMES = 12;
 const TIME_AS_NAME = /^(\d\d?:\d\d|h(our|r|e)? ?\d\d?$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\p{L}{0,6}$)/iu;
@@ -61,8 +63,9 @@ function yByPlace({ y, measurements, isYOpen, takesAll }: Chosen): string | unde
   if (y.isOrdered && /freq/.test(y.words))
     return `Y column guessed: ${choice}, but it runs one way. If it is a sweep, name it in "X column".`;
   const isChannel = areChannels([y, ...measurements.filter(({ index }) => index > y.index)]);
+  const isSteady = y.isConstant || (y.distinctCount <= FEW_STATES && y.values.length > LOGGED_ROWS);
   const hasUnit = y.unit !== undefined && !timeUnitOf(y.unit);
-  const isLikely = y.nameKind === "quantity" || hasUnit || isChannel || !(y.isWhole || y.isOrdered || y.isConstant);
+  const isLikely = y.nameKind === "quantity" || hasUnit || isChannel || !(y.isWhole || y.isOrdered || isSteady);
   if (isLikely || measurements.length <= 2 * FEW_CHANNELS) return undefined;
   return `Y column guessed: ${choice}, but it may be a count or a setting. Set "Y columns".`;
 }

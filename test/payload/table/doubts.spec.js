@@ -96,6 +96,10 @@ describe("a choice on weak evidence", () =>
       table(`time,freq (Hz),${WIDE_NAMES}`, (i) => `${at(i)},${10 ** i},${wide(i)}`),
       { warnings: /If it is a sweep/ },
     ],
+    "a few states of an unknown name among many": [
+      table(`time,closed,${WIDE_NAMES}`, (i) => `${at(i)},${[0, 8.4, 17.4][i % 3]},${wide(i)}`, 60),
+      { warnings: /^Y column guessed: "closed"/ },
+    ],
     "a known quantity among many": [table(`time,temp,${WIDE_NAMES}`, (i) => `${at(i)},${(i * 5) % 7},${wide(i)}`), {}],
     "a status before the measurement": [table("time,StatusBits,v", (i, t) => `${at(i)},${(i * 5) % 7},${t}`), DATED],
     "a day on each row": [
