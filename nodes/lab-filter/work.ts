@@ -5,6 +5,7 @@ import { requireMemory } from "../../src/base/memory";
 import { mapColumns } from "../../src/payload/columns";
 import { withUnit } from "../../src/payload/derived";
 import { decode, effortOf, type SignalSource } from "../../src/payload/read";
+import { warnOfGuessedHertz } from "../../src/payload/read-as";
 import { asFloat64, lengthOf, type PointSignal, type Signal } from "../../src/payload/signal";
 import { encode, type EncodedSignal } from "../../src/payload/write";
 import { filterWhole, forEachRun, reachOf, type WholeOptions } from "../../src/signal/filter/apply";
@@ -122,5 +123,6 @@ export async function filterSource(
     unitSuffix = suffix;
     return isTrimmed ? trimmed(signal, ...reachOf(design)) : signal;
   });
-  return { ...encode(result, settings.output), unitSuffix };
+  const readAs = isMoving(design) ? result.readAs : warnOfGuessedHertz(result.readAs);
+  return { ...encode({ ...result, readAs }, settings.output), unitSuffix };
 }

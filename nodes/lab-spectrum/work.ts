@@ -8,7 +8,7 @@ import { hasMissing, sorted, withoutMissing } from "../../src/signal/series";
 import { type Spectra, spectrum, type SpectrumOptions } from "../../src/signal/spectrum/rows";
 import { requireOneColumn } from "../../src/payload/columns";
 import { decode, type SignalSource } from "../../src/payload/read";
-import type { ReadAs } from "../../src/payload/read-as";
+import { type ReadAs, warnOfGuessedHertz } from "../../src/payload/read-as";
 import { asPoints, lengthOf, mixed, type Signal } from "../../src/payload/signal";
 
 export function requireRate(sampleRateHz: number | undefined): number {
@@ -41,5 +41,5 @@ export async function spectrumOfSource(
 ): Promise<Spectra & { readAs?: ReadAs }> {
   const signal = await decode(source);
   requireOneColumn(signal, "A spectrum");
-  return { ...spectrum(...evenSamples(signal), options), readAs: signal.readAs };
+  return { ...spectrum(...evenSamples(signal), options), readAs: warnOfGuessedHertz(signal.readAs) };
 }

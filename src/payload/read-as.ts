@@ -22,6 +22,13 @@ export interface ReadAs {
   warnings: string[];
 }
 
+/** For a result in hertz, which a wrong guess at the unit of x spoils. Plain x and y are in ms by convention. */
+export function warnOfGuessedHertz(readAs: ReadAs | undefined): ReadAs | undefined {
+  if (!readAs?.guessed.includes("xUnit") || readAs.xColumn === "x" || readAs.warnings.length > 0) return readAs;
+  const warning = `Hertz rest on a guess: "${readAs.xColumn}" was taken to be in ${readAs.xUnit}. Set "Unit of x".`;
+  return { ...readAs, warnings: [warning] };
+}
+
 /** A few words for a node's status: "Temp by Time, 2 columns left out". Empty for plain x and y with nothing to add. */
 export function summarize(readAs: ReadAs): string {
   const { xColumn, yColumns, xUnit, guessed, leftOut, skippedLines, warnings } = readAs;

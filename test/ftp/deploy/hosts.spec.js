@@ -181,8 +181,8 @@ describe("adopting a site", () => {
 
   it("claims nothing behind a link, and warns where nothing matches", async () => {
     const { server, pool, folder } = await scene();
-    writeTree({ "shared/logo.png": "logo", "site/": "" }, server.root);
-    fs.symlinkSync("../shared", path.join(folder, "img"));
+    writeTree({ "common/logo.png": "logo", "site/": "" }, server.root);
+    fs.symlinkSync("../common", path.join(folder, "img"));
     const { adopted, warnings } = await adopt(pool, { remoteDir: "site", localDir: writeTree(SITE) });
     assert.deepEqual(adopted, []);
     assert.match(warnings[0], /No file in \/site matches/);

@@ -14,6 +14,15 @@ describe("lab-spectrum", () => {
     assert.equal(PNG.sync.read(Buffer.from(await response.arrayBuffer())).height, 513);
   });
 
+  it("warns, as a filter in Hz does, where the unit of a table's time is a guess", async () => {
+    const payload = "Time,A\n0,1\n2,0\n4,-1\n6,0\n8,1\n10,0\n12,-1";
+    for (const [type, settings] of Object.entries({ "lab-spectrum": {}, "lab-filter": { frequency: 0.1 } })) {
+      const node = await startNode(type, settings);
+      assert.match((await node.one({ payload })).readAs.warnings[0], /Hertz rest on a guess: "Time"/);
+      assert.deepEqual((await node.one({ payload, xUnit: "s" })).readAs.warnings, []);
+    }
+  });
+
   it("says how it read a table, and refuses several columns", async () => {
     const node = await startNode("lab-spectrum");
     const payload = "Time (s),A,B\n0,1,5\n1,0,3\n2,-1,4\n3,0,9\n4,1,2\n5,0,2";
