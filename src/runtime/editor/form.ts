@@ -46,6 +46,8 @@ export class Form<F extends Fields = Fields> {
   }
 
   close(): void {
+    // An input that has the focus reports a change as it is removed, when its typedInput is gone.
+    $(this.root).off("input change");
     this.lifetime.abort();
   }
 
