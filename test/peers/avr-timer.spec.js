@@ -88,14 +88,14 @@ describe("the timer's form in Chromium", () => {
     const form = await openForm(page, "timer");
     const panel = form.locator(".labkit-panel");
     await form.locator("#node-input-part").selectOption("ATtiny826");
-    await form.locator("#node-input-clock").fill("10000000");
-    await form.locator("#node-input-frequency").pressSequentially("1");
+    await form.locator("#node-input-clock-text").fill("10000000");
+    await form.locator("#node-input-frequency-text").pressSequentially("1");
     assert.match(
       await panel.innerText(),
       /^1 Hz, exact\s+TCA: prescaler 64, TOP 31249, software divider 5[^]*PER = 31249/,
     );
     await screenshot(page.locator(".red-ui-tray"), "form-lab-avr-timer-result");
-    await form.locator("#node-input-frequency").pressSequentially(" MHz");
+    await form.locator("#node-input-frequency-text").pressSequentially(" MHz");
     assert.match(await panel.innerText(), /^The setting "Frequency" must be a number[^\n]*$/);
     assert.deepEqual(page.problems, []);
   });

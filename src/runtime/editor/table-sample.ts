@@ -120,6 +120,7 @@ export const tableSample: EditorHooks = {
       // The same file can then be chosen again.
       picker.val("");
     });
+    form.signal.addEventListener("abort", () => clearTimeout(timer));
     form.watch(() => {
       clearTimeout(timer);
       timer = window.setTimeout(() => void show(), TYPING_PAUSE_MS);
