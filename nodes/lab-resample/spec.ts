@@ -51,7 +51,7 @@ export default describeNode({
         "path-bezier": "Path: Bézier",
         "path-chaikin": "Path: Chaikin",
       },
-      placeholder: "Default: natural cubic; band-limited for audio",
+      placeholder: "Natural cubic; band-limited for audio",
     }),
     step: span({
       label: "Step",

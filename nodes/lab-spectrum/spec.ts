@@ -43,7 +43,7 @@ export default describeNode({
       label: "Scale",
       icon: "signal",
       options: { linear: "Linear", db: "Decibels" },
-      placeholder: "Default: dB for frames and spectrograms",
+      placeholder: "dB for frames and spectrograms",
     }),
     maxFrequency: number({
       label: "Highest frequency",
@@ -58,7 +58,7 @@ export default describeNode({
       label: "Remove the mean",
       icon: "minus",
       options: { yes: "Yes", no: "No" },
-      placeholder: "Default: for a density",
+      placeholder: "For a density",
       advanced: true,
     }),
     maxFrames: number({
