@@ -46,8 +46,15 @@ export interface SentOver {
 /** The end of the line of jobs for each radio. It is shared by all nodes, and outlasts a deploy. */
 const queues = new Map<string, Promise<unknown>>();
 
-function aborted(signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener("abort", () => resolve())));
+/** Waits for a promise, or until the signal aborts. */
+async function waitFor(promise: Promise<unknown> | undefined, signal: AbortSignal): Promise<void> {
+  signal.throwIfAborted();
+  let wake = (): void => undefined;
+  const aborted = new Promise<void>((resolve) => (wake = resolve));
+  signal.addEventListener("abort", wake);
+  await Promise.race([promise, aborted]);
+  signal.removeEventListener("abort", wake);
+  signal.throwIfAborted();
 }
 
 async function pause(ms: number, signal: AbortSignal): Promise<void> {
@@ -179,12 +186,7 @@ export class Transmitter {
   private inTurn<Result>(signal: AbortSignal, job: () => Promise<Result>): Promise<Result> {
     const key = this.rig?.recordFile ?? "VOX";
     const previous = queues.get(key);
-    const waited = new AbortController();
-    const result = Promise.race([previous, aborted(AbortSignal.any([signal, waited.signal]))]).then(() => {
-      waited.abort();
-      signal.throwIfAborted();
-      return job();
-    });
+    const result = waitFor(previous, signal).then(job);
     queues.set(
       key,
       Promise.allSettled([previous, result]).then(() => undefined),
