@@ -75,12 +75,9 @@ describe("the package, installed as the palette does", () => {
 describe("on Node-RED 5 and Node 24", () => {
   it("the unit and node tests pass", async function () {
     this.timeout(1_200_000);
-    const dashboard = "@flowfuse/node-red-dashboard";
-    const folder = await npmInstall([
-      "node@24",
-      "node-red@5",
-      `${dashboard}@${require(`${dashboard}/package.json`).version}`,
-    ]);
+    const others = ["@flowfuse/node-red-dashboard", "node-red-contrib-influxdb", "node-red-node-email"];
+    const versioned = others.map((name) => `${name}@${require(`${name}/package.json`).version}`);
+    const folder = await npmInstall(["node@24", "node-red@5", ...versioned]);
     const node = path.join(folder, "node_modules", ".bin", "node");
     const specs = ["--parallel", "--jobs", "3", "--ignore", "test/peers/**", "test/**/*.spec.js"];
     const env = { ...process.env, LABKIT_NODE_RED: folder };
