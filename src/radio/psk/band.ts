@@ -1,5 +1,6 @@
 // Watches the spectrum for peaks of the width and symmetry of a PSK signal.
 import { nextPowerOfTwo } from "../../signal/fft";
+import { quickselect } from "../../signal/quickselect";
 import { SpectrumFrames } from "../../signal/spectrum/frames";
 import type { Audio } from "./audio-history";
 import { MASK_REACH, MASK_STEPS, pulseSpectrum, type RejectionMask } from "./matched-filter";
@@ -64,6 +65,7 @@ export class BandScope {
   private readonly recent: Float32Array[];
   private readonly power: Float64Array;
   private readonly levels: Float64Array;
+  private readonly scratch: Float64Array;
   private readonly binHz: number;
   private readonly baudBins: number;
   /** The noise floor for each symbol rate of the band, worked out when first needed after a scan. */
@@ -77,6 +79,7 @@ export class BandScope {
     this.frames = new SpectrumFrames({ size, hop: Math.round(HOP_SYMBOLS * symbolSamples) });
     this.power = new Float64Array(size / 2 + 1);
     this.levels = new Float64Array(this.power.length);
+    this.scratch = new Float64Array(this.power.length);
     this.recent = Array.from({ length: AVERAGED_FRAMES }, () => new Float32Array(this.power.length));
     this.binHz = sampleRateHz / size;
     this.baudBins = baud / this.binHz;
@@ -203,8 +206,10 @@ export class BandScope {
     const { floors } = this;
     const cell = Math.round(bin / this.baudBins);
     if (!floors.has(cell)) {
-      const sorted = this.around(cell * this.baudBins, -FLOOR_HALF_WIDTH, FLOOR_HALF_WIDTH).toSorted();
-      floors.set(cell, (sorted[Math.floor(FLOOR_QUANTILE * sorted.length)] ?? 0) / FLOOR_SHARE);
+      const bins = this.around(cell * this.baudBins, -FLOOR_HALF_WIDTH, FLOOR_HALF_WIDTH);
+      this.scratch.set(bins);
+      const rank = Math.floor(FLOOR_QUANTILE * bins.length);
+      floors.set(cell, bins.length > 0 ? quickselect(this.scratch.subarray(0, bins.length), rank) / FLOOR_SHARE : 0);
     }
     return floors.get(cell) ?? 0;
   }
