@@ -1,5 +1,6 @@
 // Brings a folder on the server in line with a source, file by file.
 import { posix } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { pacer } from "../../base/pace";
 import { inferredRefusal, isRefusal, succeeds } from "../remote/errors";
 import { ensureFolder, findEntry, removeFolderIfEmpty, settleAside, statOne } from "../remote/files";
@@ -83,8 +84,11 @@ export class Sync {
     await this.removeTemporaryFiles();
     if (changesNothing(plan) && manifest.unsettled.size === 0 && !manifest.isUntidy) return;
     const stages = inStages(plan.uploads, (path) => !this.survey.entry(path));
+    // On a large site each of these steps takes a turn of the event loop by itself.
+    await setImmediate();
     if (!this.survey.hasFolder("")) await run.step((session) => ensureFolder(session, this.site.folder));
     this.recordIntent(isBlocked);
+    await setImmediate();
     const saved = checkpoints.save({ beforeTransfer: true }).catch(explainFullServer);
     await Promise.all([saved, run.prepareTransfers(Math.min(plan.uploads.length, run.server.connections) - 1)]);
     try {
