@@ -164,6 +164,18 @@ class Body {
     return !isNote && isValue(cells[this.columns[0]]);
   }
 
+  /** Whether a row has the shape of a row of data, starts with digits as that does, and has a value after its first cell. */
+  resembles({ cells }: Row, data: Row): boolean {
+    const startsAlike = [cells[0], data.cells[0]].every((cell) => /^\d+[-/.:]\d+[-/.:]\d/.test(cell));
+    const [first, ...others] = this.columns;
+    return (
+      startsAlike &&
+      first === 0 &&
+      cells.length === this.width &&
+      others.some((index) => kindOfCell(cells[index]) === "number")
+    );
+  }
+
   /** A date alone on a line may be part of the title, so a row of data has two values where it can. */
   fits(row: Row): boolean {
     const { cells } = row;
@@ -209,6 +221,25 @@ function labelsOf(headers: string[][], body: Body): ColumnLabel[] | undefined {
   }));
 }
 
+/** Whether the heading ends in a list of settings and a title, such as "Mode,Detail" and "Data", and so has no names. */
+function endsInSettings(heading: Row[], body: Body): boolean {
+  const [title, ...above] = heading.slice(-MAX_HEADER_ROWS - 2).toReversed();
+  const isSetting = ({ cells }: Row): boolean =>
+    cells.some((cell) => /\p{L} ?= ?[-+]?\d/u.test(cell)) ||
+    (kindOfCell(cells[0]) === "text" && /^[-+]?\d/.test(cells[1] ?? ""));
+  const namesX = ({ cells }: Row): boolean =>
+    !isSetting({ ...title, cells }) && (/^x$/i.test(cells[0]) || kindOfName({ name: cells[0] }).startsWith("time"));
+  return (
+    body.columns.length > 1 &&
+    above.length > 1 &&
+    filledWidth(title) === 1 &&
+    above.filter(isSetting).length >= above.length / 4 &&
+    !above
+      .slice(0, MAX_HEADER_ROWS - 1)
+      .some((row) => namesX(row) || isUnitRow(row.cells, body.columns) || body.count(row.cells, "text") > 2)
+  );
+}
+
 /** @param rows the first rows of the file. */
 export function findBlock(rows: Row[], delimiter: string): Block {
   const body = new Body(rows);
@@ -231,6 +262,8 @@ export function findBlock(rows: Row[], delimiter: string): Block {
     const later = rows.findIndex((row, at) => at > start + next && body.fits(row));
     start = Math.max(start, later);
   }
+  // Rows of data with a cell that cannot be read are no notes: they must be counted.
+  while (start > 0 && body.resembles(rows[start - 1], rows[start])) start--;
   const above = rows.slice(0, start);
   // Below a header of words, a row with a number in it is data with a mistake. Without one, it is a note.
   const lastWords = above.findLastIndex(isOnlyWords);
@@ -246,7 +279,7 @@ export function findBlock(rows: Row[], delimiter: string): Block {
     .filter((row) => !isRule(row))
     .slice(-MAX_HEADER_ROWS)
     .map(cellsOf);
-  const labels = headers.length > 0 ? labelsOf(headers, body) : undefined;
+  const labels = headers.length > 0 && !endsInSettings(heading, body) ? labelsOf(headers, body) : undefined;
   // A header may stand above some lines of remarks.
   const earlier = labels ? undefined : heading.findLast(isTellingHeader);
   const found = earlier ? labelsOf([cellsOf(earlier)], body) : labels;

@@ -9,6 +9,7 @@ import { PlainRows } from "./plain-rows";
 import { FEW_LINES, type RowCells, type TableReader } from "./reader";
 import type { RowScanner } from "./scanner";
 import type { TextFile } from "./text-file";
+import { columnsOf } from "./x-choice";
 
 /** So many numbers with the same decimals show that a logger always writes those. */
 const FIXED_FORMAT_ROWS = 8;
@@ -97,8 +98,8 @@ class RowFeeder {
     const { scanner, block } = this;
     const { x, y, keys } = this.table.choice;
     const places = (block.labels ?? []).map(({ name }, index) => (cells[index] === name ? index : cells.indexOf(name)));
-    if (![...(x?.columns ?? []), ...y].every(({ index }) => places[index] >= 0)) return false;
-    const isSame = [...(x?.columns ?? []), ...y, ...keys].every(({ index }) => places[index] === index);
+    if (![...columnsOf(x), ...y].every(({ index }) => places[index] >= 0)) return false;
+    const isSame = [...columnsOf(x), ...y, ...keys].every(({ index }) => places[index] === index);
     const place = (column: number): number => (places[column] >= 0 ? places[column] : Infinity);
     this.cells = isSame
       ? scanner
@@ -127,12 +128,14 @@ class RowFeeder {
     if (scanner.offset < file.bytes.length || file.endsWithLineEnd) return false;
     const earlier = sample.slice(0, -1);
     if (cells.length < width) return earlier.every(({ length }) => length >= width);
-    const decimals = decimalsOf(earlier[0]?.[width - 1]);
-    const isFixed =
-      earlier.length >= FIXED_FORMAT_ROWS && earlier.every((row) => decimalsOf(row[width - 1]) === decimals);
+    if (earlier.length < FIXED_FORMAT_ROWS || !table.indexes.includes(width - 1) || !isValue(last)) return false;
+    // It ends before the place where all others have their decimal mark.
+    if (!/[.,]/.test(last) && earlier.every((row) => row[width - 1]?.search(/[.,]/) > last.length)) return true;
+    const decimals = decimalsOf(earlier[0][width - 1]);
+    const isFixed = earlier.every((row) => decimalsOf(row[width - 1]) === decimals);
     // Numbers that keep a final zero are written to a fixed length.
     const keepsZeros = earlier.some((row) => row[width - 1]?.endsWith("0"));
-    return isFixed && keepsZeros && table.indexes.includes(width - 1) && isValue(last) && decimalsOf(last) < decimals;
+    return isFixed && keepsZeros && decimalsOf(last) < decimals;
   }
 }
 

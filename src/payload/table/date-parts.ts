@@ -75,6 +75,33 @@ export function clockBeside(date: ColumnProfile, others: ColumnProfile[]): Colum
   );
 }
 
+/** A column with the part of a second. */
+export interface Fraction {
+  column: ColumnProfile;
+  msPerUnit: number;
+}
+
+const FRACTIONS: [name: RegExp, msPerUnit: number][] = [
+  [/^(fractional|frac|sub) ?sec(ond)?s?$/, 1000],
+  [/^(ms(ecs?)?|millis(ec(ond)?s?)?)$/, 1],
+  [/^([uµμ]s(ecs?)?|micros(ec(ond)?s?)?)$/, 0.001],
+];
+
+/** The column after a time in whole seconds, if it is named like a part of a second and never reaches a whole one. */
+export function fractionBeside(time: ColumnProfile, others: ColumnProfile[]): Fraction | undefined {
+  const column = others.find(({ index, kind }) => index === time.index + 1 && kind === "number");
+  const msPerUnit = FRACTIONS.find(([name]) => name.test(column?.words ?? ""))?.[1];
+  const { values, distinctCount } = time;
+  // With a row a second or fewer, a column called "ms" is more likely a measurement, such as a delay.
+  const isCoarse = values.every((ms) => ms % 1000 === 0) && (distinctCount < values.length || msPerUnit === 1000);
+  if (!column || !msPerUnit || !isCoarse) return undefined;
+  const { numbers } = column;
+  const runsOn = numbers.every((part, row) => time.numbers[row] !== time.numbers[row - 1] || part >= numbers[row - 1]);
+  return runsOn && column.values.every((part) => part >= 0 && part * msPerUnit < 1000)
+    ? { column, msPerUnit }
+    : undefined;
+}
+
 /** For a column that `clockBeside` found. Undefined where it is text. */
 export function clockReaderOf(column: ColumnProfile): ClockReader | undefined {
   return numericClock(column) ?? digitClock(column);

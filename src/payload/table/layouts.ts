@@ -2,88 +2,12 @@
 // rules cannot see, such as a time base in an odd place. To add one, give a pattern for the file's start and a test.
 import { badInput } from "../../base/errors";
 import type { ColumnLabel } from "../signal";
-import type { Block } from "./block";
-import type { Notes } from "./notes";
-import type { TableHints } from "./select";
-
-/** What the general rules found. */
-export interface FoundTable extends Pick<Block, "labels" | "width"> {
-  /** The cells of each row above the data, or of the first rows where the notes stand beside it. */
-  notes: string[][];
-}
-
-export interface LayoutFacts extends Pick<TableHints, "x" | "y" | "keys"> {
-  labels?: ColumnLabel[];
-  notes?: Notes;
-  /** Columns that hold no data, whatever they look like. */
-  ignored?: number[];
-}
-
-export interface Layout {
-  name: string;
-  /** Matches from the start of one of the file's first lines, in either case, with commas for delimiters and no quotes. */
-  signature: RegExp;
-  /** Changes each line before anything else is done. */
-  rewrite?: (line: string) => string;
-  /** How many columns at the left hold notes. */
-  noteColumns?: number;
-  /** A cell that only a header has, where a file may hold several tables. */
-  headerCell?: string;
-  read?: (table: FoundTable) => LayoutFacts;
-}
-
-/** Three of notes, the time, the channel and an empty one. */
-const TEKTRONIX_COLUMNS = 6;
-
-/** The row of notes that starts with a key, with the key. */
-function noteRow({ notes }: FoundTable, key: string): string[] {
-  return notes.findLast(([first]) => first === key) ?? [];
-}
+import { type FoundTable, type Layout, type LayoutFacts, noteRow } from "./layout";
+import { SCOPE_LAYOUTS } from "./scope-layouts";
 
 function indexOf({ labels = [] }: FoundTable, name: string): number | undefined {
   const index = labels.findIndex((label) => label.name === name);
   return index < 0 ? undefined : index;
-}
-
-function numberOf(cell = ""): number {
-  return Number(cell.replace(",", "."));
-}
-
-/** The first column is the time, whatever stands over it. */
-function timeFirst({ labels }: FoundTable): LayoutFacts {
-  const isSeconds = /^(s|seconds?)$/i.test(labels?.[0].unit ?? labels?.[0].name ?? "");
-  return { x: 0, labels: labels && isSeconds ? labels.with(0, { name: "Time", unit: "s" }) : labels };
-}
-
-/** The start and the interval stand under their names, to the right of the channels' units. */
-function rigol({ notes }: FoundTable): LayoutFacts {
-  const find = (cells: string[], name: string): number => cells.findIndex((cell) => cell.toLowerCase() === name);
-  const [names = [], units = []] = notes.slice(notes.findIndex((cells) => find(cells, "increment") >= 0));
-  const [x, start, increment] = ["x", "start", "increment"].map((name) => find(names, name));
-  const [startS, intervalS] = [numberOf(units[start]), numberOf(units[increment])];
-  if (!(intervalS > 0)) return {};
-  const labels = names.map((name, index) =>
-    index === start || index === increment ? { name: "" } : { name, unit: units[index] },
-  );
-  return { labels, x: x < 0 ? "none" : x, notes: { startS: startS || 0, intervalS } };
-}
-
-function tektronix(table: FoundTable): LayoutFacts {
-  const [xUnits, units, sources] = ["Horizontal Units", "Vertical Units", "Source"].map((key) => noteRow(table, key));
-  const xUnit = (xUnits.at(1) ?? "s").replace(/^S$/, "s");
-  const { labels, width } = table;
-  if (labels)
-    return {
-      labels: labels.map((label) => ({ ...label, unit: label.name === "TIME" ? xUnit : (label.unit ?? units.at(1)) })),
-    };
-  // Each further channel repeats the notes and the time beside the first.
-  const columns = Array.from({ length: width }, (_, index) => index);
-  const isChannel = (index: number): boolean => index % TEKTRONIX_COLUMNS === 1;
-  const channels = columns.map((index) =>
-    isChannel(index) ? { name: sources[index] || "value", unit: units[index] } : { name: "" },
-  );
-  const ignored = columns.filter((index) => index > 0 && !isChannel(index));
-  return { x: 0, labels: channels.with(0, { name: xUnit === "s" ? "Time" : "x", unit: xUnit }), ignored };
 }
 
 /** The notes on the channels stand one column to the right of their X_Value, or over the channel. */
@@ -159,14 +83,7 @@ function refuseNmea(): never {
 }
 
 const LAYOUTS: Layout[] = [
-  { name: "Rigol", signature: /^(?=.*\bStart\b)(.*,)?Increment(,|$)/, read: rigol },
-  { name: "Rigol", signature: /^X?,CH ?\d.*\nSecond,/, read: timeFirst },
-  { name: "Siglent", signature: /^Record Length,[^,]*,,Source,/, noteColumns: 3, read: timeFirst },
-  { name: "Siglent", signature: /^Record Length,Analog:/, read: timeFirst },
-  { name: "Tektronix", signature: /^Record Length,[^,]*,(Points)?, *[-+]?\d/, noteColumns: 3, read: tektronix },
-  { name: "Tektronix", signature: /^Model,[^]*\nTIME,/, read: tektronix },
-  { name: "Keysight", signature: /^x-axis,/, read: timeFirst },
-  { name: "PicoScope", signature: /^\p{L}+,(Channel|Kanal|Canal|Canale) [A-H].*\n\(/u },
+  ...SCOPE_LAYOUTS,
   { name: "LabVIEW", signature: /^LabVIEW Measurement/, read: labView },
   { name: "Campbell TOA5", signature: /^TOA5,/, read: campbell },
   { name: "HOBO", signature: /^Plot Title:|LGR S\/N|^#,Date Time,GMT/, read: hobo },

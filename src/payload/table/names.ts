@@ -80,6 +80,8 @@ export function unitInName(written: string): string | undefined {
   const [whole, space, last] = bracketed.at(-1) ?? [];
   const isOther = last && (space || whole?.endsWith("]")) && !/^[\d\s#]+$|:|yy|utc|gmt/i.test(last);
   if (isOther && name.endsWith(whole ?? "")) return last.trim();
+  const spoken = / in (\S+)$/.exec(name)?.[1];
+  if (spoken && isUnit(spoken)) return spoken;
   const ending = /(?:[ ,] ?|_)((?:deg )?[^\s_,]+)$/i.exec(name)?.[1];
   // A lone letter after a space names a channel, as in "Channel A".
   if (ending && isUnit(ending) && !/^[a-z]$|^(counts?|sequence|rh|min|d)$/i.test(ending)) return ending;

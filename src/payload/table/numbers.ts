@@ -16,7 +16,7 @@ const MISSING = new RegExp(
 /** What `Number` reads, with no hex, "Infinity" or empty text. */
 export const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const WITH_POINT = /^[+-]?([1-9]\d{0,2}((,\d{3})+|([ ']\d{3})+)(\.\d*)?|\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const UNIT = /(?<=\d) ?([%‰°*]\p{L}{0,2}|[\p{L}/²³]{1,6})$/u;
+const UNIT = /(?<=\d) ?(% \p{L}{2,12}|[%‰°*]\p{L}{0,2}|[\p{L}/²³]{1,6})$/u;
 
 export function isMissingText(text: string): boolean {
   return MISSING.test(text);
@@ -49,7 +49,9 @@ export function readNumber(text: string): { readings: TwoReadings; unit: string 
     .replace(/^'(?=[-+\d])/, "")
     .replace(/^[−–]/, "-")
     .replace(/\s/g, " ")
-    .replace(/’/g, "'");
+    .replace(/’/g, "'")
+    .replace(/[*º˚](?=[CF]$)/, "°")
+    .replace(/[℃℉]$/, (sign) => sign.normalize("NFKC"));
   const [suffix = "", unit = ""] = UNIT.exec(tidied) ?? [];
   const digits = tidied.slice(0, tidied.length - suffix.length);
   const swapped = digits.replace(/[.,]/g, (mark) => (mark === "." ? "," : "."));

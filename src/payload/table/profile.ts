@@ -80,6 +80,13 @@ function labelBeside(sample: unknown[][], index: number): ColumnLabel | undefine
   return { name: before.replace(/[.:=]$/, ""), unit: after && isUnit(after) ? after : undefined };
 }
 
+/** The one unit that a column called "Unit" gives the column before it. */
+function unitBeside(labels: ColumnLabel[] | undefined, sample: unknown[][], index: number): string | undefined {
+  const unit = sample[0]?.[index + 1];
+  if (!/^units?$/i.test(labels?.[index + 1]?.name ?? "") || kindOfCell(unit) !== "text") return undefined;
+  return sample.every((row) => row[index + 1] === unit) ? String(unit) : undefined;
+}
+
 /** @param labels as the heading has them, where there is one. */
 export function profileColumns(
   labels: ColumnLabel[] | undefined,
@@ -89,7 +96,7 @@ export function profileColumns(
   const width = sample.reduce((widest, row) => Math.max(widest, row.length), labels?.length ?? 0);
   const written = Array.from({ length: width }, (_, index): ColumnLabel => {
     const { name = "", unit = undefined } = labels?.[index] ?? labelBeside(sample, index) ?? {};
-    return { name, unit: unit || unitInName(name) };
+    return { name, unit: unit || (unitInName(name) ?? unitBeside(labels, sample, index)) };
   });
   return withUniqueNames(written).map((label, index) => {
     const cells = sample.map((row) => row[index]);

@@ -14,6 +14,7 @@ import { type ColumnProfile, profileColumns } from "./profile";
 import { MAX_COLUMNS } from "./scanner";
 import { type Choice, chooseColumns, describeColumns, type TableHints } from "./select";
 import { chooseSeries, SensorIndex } from "./sensors";
+import { columnsOf } from "./x-choice";
 import { fromTimeBase, XReader, type XValues } from "./x-reader";
 
 /** So many stray lines are always few, if three times as many are good. Beyond that it goes by their share. */
@@ -90,13 +91,13 @@ export class TableReader {
       (column) => new NumberColumn(options.decimal, placeOf(column), rowCount, column.isSwitch),
     );
     this.readers = [...(this.x?.readers ?? []), ...this.values];
-    const xColumns = x?.columns.slice(0, this.x?.readers.length) ?? [];
+    const xColumns = this.x?.columns ?? [];
     this.indexes = [...xColumns, ...valueColumns].map(({ index }) => index);
     this.isOptional = this.indexes.map(
       (index) => options.yColumn?.trim() === "*" && y.length > 1 && this.all[index].kind === "missing",
     );
     this.warnings.push(...this.choice.warnings);
-    this.clockIndex = x?.columns.at(xColumns.length)?.index ?? -1;
+    this.clockIndex = x?.columns.find((column) => !xColumns.includes(column))?.index ?? -1;
     const keyNames = keys.map(({ name }) => name);
     this.sensors = keys.length > 0 ? new SensorIndex(keyNames, rowCount) : undefined;
   }
@@ -186,7 +187,12 @@ export class TableReader {
     if (choice.isYGuess || split?.isGuess) guessed.push("yColumn");
     const readAs: ReadAs = {
       ...(source.layout && { layout: source.layout }),
-      ...(x && { xColumn: choice.x?.columns.map(({ name }) => name).join(" + ") ?? x.label.name }),
+      ...(x && {
+        xColumn:
+          columnsOf(choice.x)
+            .map(({ name }) => name)
+            .join(" + ") || x.label.name,
+      }),
       yColumns: [signal.label, ...(signal.others ?? [])].map((label) => label?.name ?? ""),
       ...x?.readAs,
       guessed: [...guessed, ...(x?.readAs.guessed ?? [])],

@@ -8,7 +8,7 @@ import { isFillValue } from "./missing-marks";
 import { findNamed, isUnit, listed, noSuchColumn, SENSOR_NAME, STATE_NAME } from "./names";
 import { readNumber } from "./numbers";
 import type { ColumnProfile } from "./profile";
-import { guessX, type XChoice, xFrom } from "./x-choice";
+import { columnsOf, guessX, type XChoice, xFrom } from "./x-choice";
 
 /** What is known of a table beyond its cells. */
 export interface TableHints {
@@ -197,7 +197,7 @@ export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints:
   };
   const x = xGiven ? xFrom(xGiven, free([])) : isNone ? undefined : guessX(free([]), all, evidence);
 
-  const rest = free(x?.columns ?? []);
+  const rest = free(columnsOf(x));
   const isPlainPoints = hints.isPositional || withZ || (xGiven !== undefined && xGiven === namedX);
   const mayBeKey = (column: ColumnProfile): boolean => !isPlainPoints && isKey(column, x);
   const keys = hints.keys ? rest.filter(({ index }) => hints.keys?.includes(index)) : rest.filter(mayBeKey);

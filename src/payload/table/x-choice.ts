@@ -2,8 +2,8 @@
 // the first column if it is in order, and a counter. A measurement in no order is x only where nothing speaks against it.
 import { badSetting } from "../../base/errors";
 import { epochUnitOf } from "../signal";
-import { clockBeside, type DatePart, findDateParts, isNumericDate } from "./date-parts";
-import { listed, timeUnitIn } from "./names";
+import { clockBeside, type DatePart, findDateParts, type Fraction, fractionBeside, isNumericDate } from "./date-parts";
+import { listed, timeUnitIn, timeUnitOf } from "./names";
 import type { ColumnProfile } from "./profile";
 
 /** The columns that make up x. */
@@ -15,9 +15,16 @@ export interface XChoice {
   form: "time" | "parts" | "number";
   columns: ColumnProfile[];
   parts?: DatePart[];
+  /** A further column with the part of a second, for times that are whole seconds. */
+  fraction?: Fraction;
   /** Neither a setting nor a name nor the look of the cells says that this is x. */
   isGuess?: boolean;
   warning?: string;
+}
+
+/** Every column that x takes. */
+export function columnsOf(x: XChoice | undefined): ColumnProfile[] {
+  return x?.fraction ? [...x.columns, x.fraction.column] : (x?.columns ?? []);
 }
 
 export interface XEvidence {
@@ -55,7 +62,7 @@ export function isNumericTime(column: ColumnProfile): boolean {
   return isUnnamed && runsOn && isBrief && epochUnitOf(values[0]) !== undefined;
 }
 
-/** x from one column, with the time of day of another where it holds a date alone. */
+/** x from one column, with the time of day of another where it holds a date alone, and any part of a second. */
 export function xFrom(column: ColumnProfile, free: ColumnProfile[]): XChoice {
   const others = free.filter((other) => other !== column);
   const isText = column.kind === "time" || (column.kind === "text" && LOOKS_LIKE_TIME.test(column.cells.join(" ")));
@@ -63,7 +70,10 @@ export function xFrom(column: ColumnProfile, free: ColumnProfile[]): XChoice {
     ? column.kind === "time" && column.hasDate && !column.hasClock
     : isNumericDate(column) && column.isWhole;
   const clock = isDay ? clockBeside(column, others) : undefined;
-  return { form: isText ? "time" : "number", columns: clock ? [column, clock] : [column] };
+  const columns = clock ? [column, clock] : [column];
+  return isText
+    ? { form: "time", columns, fraction: fractionBeside(clock ?? column, others) }
+    : { form: "number", columns };
 }
 
 function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number): XChoice | undefined {
@@ -132,6 +142,7 @@ function plainX(numbers: ColumnProfile[], evidence: XEvidence, all: ColumnProfil
     /^\p{L}$/u.test(first.words ?? "") &&
     first.name !== "T" &&
     !isQuantity &&
+    !timeUnitOf(first.name) &&
     !all.some(({ words }) => words === "z")
   )
     return guess(first);

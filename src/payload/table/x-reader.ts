@@ -4,7 +4,16 @@ import { DAY_MS, isoTime, zoneName } from "../../base/time-zone";
 import { isBlank } from "../../base/values";
 import { typicalStep } from "../../signal/series";
 import type { ReadAs } from "../read-as";
-import { type Axis, axisOf, type ColumnLabel, epochUnitOf, type ReadOptions, unitOfAxis } from "../signal";
+import {
+  type Axis,
+  axisOf,
+  type ColumnLabel,
+  epochUnitOf,
+  type ReadOptions,
+  SECONDS,
+  type TimeUnit,
+  unitOfAxis,
+} from "../signal";
 import { type ClockReader, clockReaderOf, evidentClock, isNumericDate, joinDateParts } from "./date-parts";
 import { fromPackedDate, fromSerialDate, isSerialDate } from "./dates";
 import { isUnit, timeUnitIn, timeUnitOf } from "./names";
@@ -47,6 +56,17 @@ export function fromTimeBase(steps: Float64Array, { intervalS = 1, startS = 0, i
   };
 }
 
+/** The unit in which a column steps by the interval that the notes give. */
+function unitOfStep(
+  { evenStep = NaN, unit }: ColumnProfile,
+  { intervalS = NaN, isIntervalGuessed }: Notes,
+): TimeUnit | undefined {
+  if (isIntervalGuessed || unit !== undefined) return undefined;
+  return (Object.keys(SECONDS) as TimeUnit[]).find(
+    (each) => Math.abs((evenStep * SECONDS[each]) / intervalS - 1) < 0.01,
+  );
+}
+
 function mayBeSerialDays(x: Float64Array): boolean {
   if (!(x[0] >= LIKELY_SERIALS[0] && x[0] < LIKELY_SERIALS[1] && typicalStep(x) <= 1)) return false;
   return x.every((days) => isSerialDate(days) || Number.isNaN(days));
@@ -64,7 +84,8 @@ function areSerialDays({ words = "" }: ColumnProfile, x: Float64Array): boolean 
 }
 
 export class XReader {
-  /** One for each column, but for a date and a time of day in text, which are read as one. */
+  /** The columns that have a reader: all of x, but for the time of day beside a date in text, which is read with it. */
+  readonly columns: ColumnProfile[];
   readonly readers: CellReader[];
   /** For a time of day that is a number. */
   private readonly clockMs: ClockReader | undefined;
@@ -78,7 +99,7 @@ export class XReader {
     placeOf: (column: ColumnProfile) => Place,
     capacity: number,
   ) {
-    const { form, columns } = choice;
+    const { form, columns, fraction } = choice;
     const heading = columns.map(({ name, unit = "" }) => `${name} ${unit}`).join(" ");
     this.clockMs = form !== "parts" && columns.length > 1 ? clockReaderOf(columns[1]) : undefined;
     this.namedZone = zoneIn(heading) ?? notes.timeZone;
@@ -89,8 +110,9 @@ export class XReader {
       timeZone: this.zone,
       isMinutes: MINUTES_AND_SECONDS.test(heading),
     };
-    this.readers = (form === "time" ? columns.slice(0, 1) : columns).map((column) =>
-      form === "time" || column.kind === "time"
+    this.columns = form === "time" ? [columns[0], ...(fraction ? [fraction.column] : [])] : columns;
+    this.readers = this.columns.map((column, i) =>
+      (form === "time" && i === 0) || column.kind === "time"
         ? new TimeColumn(timeOptions, placeOf(column), capacity)
         : new NumberColumn(options.decimal, placeOf(column), capacity),
     );
@@ -110,7 +132,7 @@ export class XReader {
   finish(commaHint: boolean | undefined, sampleRateHz: number | undefined): XValues {
     const { columns } = this.choice;
     const [first] = this.readers;
-    if (first instanceof TimeColumn) return this.finishTimes(first);
+    if (first instanceof TimeColumn) return this.finishTimes(first, commaHint);
     const parts = (this.readers as (NumberColumn | TimeColumn)[]).map((reader) =>
       reader instanceof TimeColumn ? reader.finish().map((ms) => ms % DAY_MS) : reader.finish(commaHint),
     );
@@ -188,8 +210,13 @@ export class XReader {
     return { name: isPlain ? name : "time" };
   }
 
-  private finishTimes(reader: TimeColumn): XValues {
+  private finishTimes(reader: TimeColumn, commaHint: boolean | undefined): XValues {
     const values = reader.finish();
+    const { fraction } = this.choice;
+    if (fraction) {
+      const parts = (this.readers[1] as NumberColumn).finish(commaHint);
+      for (let row = 0; row < values.length; row++) values[row] += fraction.msPerUnit * (parts[row] || 0);
+    }
     if (reader.kind !== "date") return this.timesOfDay(values, []);
     const result = this.moments(values, reader.usesZone);
     if (reader.isOrderGuessed) result.readAs.guessed.push("dateOrder");
@@ -229,7 +256,7 @@ export class XReader {
   private finishNumbers(values: Float64Array, label: ColumnLabel, sampleRateHz: number | undefined): XValues {
     const { xUnit, timeZone } = this.options;
     const [column] = this.choice.columns;
-    const unit = xUnit ?? timeUnitIn(label) ?? timeUnitOf(this.notes.xUnit);
+    const unit = xUnit ?? timeUnitIn(label) ?? timeUnitOf(this.notes.xUnit) ?? unitOfStep(column, this.notes);
     const hasOtherUnit = label.unit !== undefined && isUnit(label.unit);
     const falls = column.isOrdered && values[0] > values[values.length - 1];
     const isSweep = this.choice.isGuess && !epochUnitOf(values[0]) && (falls || this.notes.isSpectrum);
