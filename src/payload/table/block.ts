@@ -74,6 +74,9 @@ function headerCells({ cells }: Row, body: Body, delimiter: string): string[] {
   if (body.lacksRowName(cells)) return ["", ...cells];
   const [first, ...others] = cells;
   const unmarked = first.replace(/^(#+|\/\/|[!%])\s*/, "");
+  // The line of names may be one of the notes, with a key in front: "#Columns, time, U".
+  const isKeyed = /^[#;%!]/.test(first) && others.length === width && kindOfName({ name: others[0] }) === "time";
+  if (isKeyed) return others;
   if (delimiter !== SPACES) return [unmarked || first, ...others];
   const words = unmarked === "" && cells.length !== width ? others : [unmarked || first, ...others];
   // "Range = 10 m" is a note, however many words it has.
@@ -149,9 +152,9 @@ class Body {
     return { labels, warning: `Names may be shifted: ${counts}. They were matched from the left.` };
   }
 
-  /** For a last line of words with a cell too few to count as names. They do count where the first is that of an x. */
+  /** For a last line of words with too few cells to count as names. They do count where the first is that of an x. */
   matchedShort(cells: string[] = []): Names {
-    const isShort = cells.length > 1 && cells.length === this.filled[1] - 1;
+    const isShort = cells.length > 1 && cells.length < this.filled[1] && cells.length > this.filled[1] / 2;
     if (!isShort || cells.some((cell) => kindOfCell(cell) !== "text")) return { labels: undefined };
     if (/^x$/i.test(cells[0]) || kindOfName({ name: cells[0] }).startsWith("time"))
       return this.matched(cells.map((name) => ({ name })));

@@ -76,10 +76,11 @@ function splitPolar(line: string): string {
   return line.replace(/\(([^,]+)dB,([-+.\de]+)[^)]*\)/g, "$1\t$2");
 }
 
-function refuseNmea(): never {
-  throw badInput(
-    "These are NMEA sentences from a GPS receiver, whose numbers are no decimals. Convert them to CSV first.",
-  );
+/** For a file that would read as a table, and be wrong. */
+function refusal(what: string): () => never {
+  return () => {
+    throw badInput(`${what} Convert the file to CSV first.`);
+  };
 }
 
 const LAYOUTS: Layout[] = [
@@ -98,7 +99,16 @@ const LAYOUTS: Layout[] = [
   },
   { name: "LTspice", signature: /^Freq\.,[^]*dB,/, rewrite: splitPolar, read: () => ({ x: 0 }) },
   { name: "LTspice", signature: /^time,[VI]x?\(\w/, read: () => ({ notes: { xUnit: "s" } }) },
-  { name: "NMEA", signature: /^\$G[ABLNP](GGA|RMC),[^]*^\$G[ABLNP](GGA|RMC),/, rewrite: refuseNmea },
+  {
+    name: "NMEA",
+    signature: /^\$G[ABLNP](GGA|RMC),[^]*^\$G[ABLNP](GGA|RMC),/,
+    rewrite: refusal("These are NMEA sentences from a GPS receiver, whose numbers are no decimals."),
+  },
+  {
+    name: "HP dump",
+    signature: /^#I[-+]?\d[-+.\de]*\n[-+]?\d/,
+    rewrite: refusal("This is an HP analyser's dump, whose first numbers are its settings."),
+  },
   { name: "Arduino serial monitor", signature: /^\d\d:\d\d:\d\d\.\d{3} -> / },
 ];
 

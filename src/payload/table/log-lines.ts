@@ -9,7 +9,14 @@ import { MAX_COLUMNS, NO_DELIMITER, SPACES } from "./scanner";
 const DATE = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}`;
 const CLOCK = String.raw`\d\d?:\d\d?:\d\d?(?:[.:]\d+)?|\d\d?:\d\d`;
 const TIME = String.raw`(?:${DATE}[ T_]+)?(?:${CLOCK})(?: ?[AP]M\b)?(?:Z|[+-]\d\d:?\d\d| UTC\b)?`;
-const STAMP = new RegExp(String.raw`^\s*(?:\[([^\]]{5,40})\]|(${TIME})(?![\d.:]\d))\s*(?:-+>|>|[-:](?=\s))?\s*`, "i");
+const MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*";
+const ZONE = String.raw`(?: (?:UTC|GMT|[A-Z]{1,3}[DS]T|[CEW]ET)\b)?`;
+/** With the name of the month, and the year before the time of day or, as the `date` command has it, after. */
+const SPELLED = String.raw`(?:[a-z]{3},? )?(?:${MONTH} +\d\d?,?|\d\d? ${MONTH}) (?:\d{4},? +${TIME}${ZONE}|${TIME}${ZONE} \d{4})`;
+const STAMP = new RegExp(
+  String.raw`^\s*(?:\[([^\]]{5,40})\]|(${SPELLED}|${TIME})(?![\d.:]\d))\s*(?:-+>|>|[-:](?=\s))?\s*`,
+  "i",
+);
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+|,\d+(?=\s|$|[°%;]))?(?:e[-+]?\d+)?|nan\b|inf\b|ovf\b`;
 /** A label, then a value, then a word that may be its unit. */
 const LABELLED = new RegExp(

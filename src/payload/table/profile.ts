@@ -80,11 +80,17 @@ function labelBeside(sample: unknown[][], index: number): ColumnLabel | undefine
   return { name: before.replace(/[.:=]$/, ""), unit: after && isUnit(after) ? after : undefined };
 }
 
-/** The one unit that a column called "Unit" gives the column before it. */
+/** The one unit that a column called "Unit" gives the numbers before it, or a column "Value" after it. */
 function unitBeside(labels: ColumnLabel[] | undefined, sample: unknown[][], index: number): string | undefined {
-  const unit = sample[0]?.[index + 1];
-  if (!/^units?$/i.test(labels?.[index + 1]?.name ?? "") || kindOfCell(unit) !== "text") return undefined;
-  return sample.every((row) => row[index + 1] === unit) ? String(unit) : undefined;
+  const [first = []] = sample;
+  const isUnits = (column: number): boolean =>
+    /^units?$/i.test(labels?.[column]?.name ?? "") && kindOfCell(first[column]) === "text";
+  const isValues = (column: number): boolean => /^value$/i.test(labels?.[column]?.name ?? "");
+  const at =
+    isUnits(index + 1) && !isValues(index + 2) ? index + 1 : isUnits(index - 1) && isValues(index) ? index - 1 : -1;
+  return at >= 0 && kindOfCell(first[index]) === "number" && sample.every((row) => row[at] === first[at])
+    ? String(first[at])
+    : undefined;
 }
 
 /** @param labels as the heading has them, where there is one. */

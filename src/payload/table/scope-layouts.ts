@@ -80,7 +80,7 @@ export const SCOPE_LAYOUTS: Layout[] = [
   { name: "Rigol", signature: /^(?=.*\bStart\b)(.*,)?Increment(,|$)/, read: rigol },
   { name: "Rigol", signature: /^X?,CH ?\d.*\nSecond,/, read: timeFirst },
   { name: "Siglent", signature: /^Record Length,[^,]*,,Source,/, noteColumns: 3, read: timeFirst },
-  { name: "Siglent", signature: /^Record Length,Analog:/, read: timeFirst },
+  { name: "Siglent", signature: /^Record Length,Analog:|^Source,CH\d.*\nSecond,/, read: timeFirst },
   { name: "Tektronix", signature: /^Record Length,[^,]*,(Points)?, *[-+]?\d/, noteColumns: 3, read: tektronix },
   { name: "Tektronix", signature: /^Model,[^]*\nTIME,\p{L}/u, read: tektronix },
   { name: "GW Instek", signature: /^Memory Length,[^]*^Waveform Data(,|$)/, read: instek },

@@ -219,7 +219,9 @@ export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints:
   const unitKey =
     keys.length > 0 ? rest.find(({ words }) => /^units?( of measurement)?$/.test(words ?? "")) : undefined;
   const measurements = numbers.filter((column) => !bookkeeping.includes(column));
-  const isYGuess = isYOpen && !takesAll && leftOut.some((column) => measurements.includes(column));
+  // Of a sensor's three axes, y is no more the one to read than the others.
+  const isAxis = y[0] === usualY && yColumn === undefined && named("z") !== undefined && !z;
+  const isYGuess = (isYOpen || isAxis) && !takesAll && leftOut.some((column) => measurements.includes(column));
   const isXOpen = !xGiven && !isNone;
   const warnings = hints.isPositional
     ? []

@@ -165,6 +165,63 @@ describe("a meter's or a logger's file", () => {
       x: ["2024-05-20T08:00:05", "2024-05-20T08:00:10"],
     }));
 
+  it("has the unit before the value", () =>
+    reads(
+      lines(
+        "Date/Time,Unit,Value",
+        rows((i, volts) => `20/05/24 8:0${i}:00 AM,C,${volts}`),
+      ),
+      { y: VOLTS, unit: "C" },
+    ));
+
+  it("has its names in a note with a key", () =>
+    reads(
+      lines(
+        ";Gain, low",
+        ";Headers, time,Ax,Ay",
+        rows((i, volts) => `${i / 10},${volts},${i % 2}`),
+      ),
+      {
+        ...{ x: [0, 0.1, 0.2, 0.3], yColumns: ["Ax"], y: VOLTS },
+      },
+    ));
+
+  it("has one name over its last several columns", () =>
+    reads(
+      lines(
+        "Year,Month,Day,Hour,Minute,Second,Probes (C)",
+        rows((i, volts) => `2024,5,20,8,${i},${7 * i},${volts},2.5,3.5`),
+      ),
+      {
+        x: ["00:00", "01:07", "02:14", "03:21"].map((time) => `2024-05-20T08:${time}`),
+        ...{ y: VOLTS, warnings: /^Names may be shifted/ },
+      },
+    ));
+
+  it("says that y is a guess among the three axes of a sensor", () =>
+    reads(
+      lines(
+        "time (s),z,y,x",
+        rows((i, volts) => `${i},9.8,${volts},0.${i % 2}`),
+      ),
+      { y: VOLTS, guessed: ["yColumn"] },
+    ));
+
+  for (const stamp of [
+    "May 20 2024 08:0#",
+    "Mon May 20 08:0#:00 UTC 2024",
+    "Mon 20 May 10:0#:00 CEST 2024",
+    "Mon 20 May 2024 08:0#:00 AM UTC",
+  ])
+    it(`starts each line like "${stamp}"`, () =>
+      reads(lines(rows((i, volts) => `${stamp.replace("#", i)} ${volts} 40`)), {
+        x: [0, 1, 2, 3].map((minute) => `2024-05-20T08:0${minute}:00`),
+        y: VOLTS,
+      }));
+
+  it("is refused where it is a dump that starts with settings", () =>
+    refuses(lines("#I+4.000000E+00", "+2.0E+00", "+8.0E+02", "+1.5E-03", "+2.5E-03"), /HP analyser's dump/));
+
   const minute = (i) => `2024-05-20 08:${String(i).padStart(2, "0")}:00`;
 
   it("counts first rows whose times cannot be read, and takes them for no notes", async () => {
