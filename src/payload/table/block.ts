@@ -3,7 +3,7 @@ import { badInput, describe } from "../../base/errors";
 import type { ColumnLabel } from "../signal";
 import { type CellKind, isComment, isValue, kindOfCell, kindOfColumn } from "./cells";
 import { spread } from "./delimiter";
-import { isUnit, kindOfName } from "./names";
+import { isUnit, kindOfName, unitInName } from "./names";
 import { SPACES } from "./scanner";
 
 const BODY_ROWS = 60;
@@ -68,6 +68,13 @@ function withoutBrackets(unit: string): string {
   return unit.replace(/^\((.*)\)$|^\[(.*)\]$/, "$1$2").trim();
 }
 
+/** A heading may have another delimiter than the rows. It differs from a title in that it starts with a time or a unit. */
+function namesInOneCell(line: string, width: number): string[] {
+  const ways = [/\s*[,;]\s*/, /\s{2,}/, / (?![([/])/].map((between) => line.split(between));
+  const startsWell = ([name]: string[]): boolean => kindOfName({ name }) === "time" || isUnit(unitInName(name) ?? "");
+  return ways.find((names) => names.length === width && startsWell(names)) ?? [line];
+}
+
 /** The cells of a header, without the mark of a comment. Between spaces, a name may be several words. */
 function headerCells({ cells }: Row, body: Body, delimiter: string): string[] {
   const { width, isDateAndClock } = body;
@@ -77,6 +84,7 @@ function headerCells({ cells }: Row, body: Body, delimiter: string): string[] {
   // The line of names may be one of the notes, with a key in front: "#Columns, time, U".
   const isKeyed = /^[#;%!]/.test(first) && others.length === width && kindOfName({ name: others[0] }) === "time";
   if (isKeyed) return others;
+  if (delimiter !== SPACES && others.length === 0) return namesInOneCell(unmarked || first, width);
   if (delimiter !== SPACES) return [unmarked || first, ...others];
   const words = unmarked === "" && cells.length !== width ? others : [unmarked || first, ...others];
   // "Range = 10 m" is a note, however many words it has.

@@ -57,13 +57,15 @@ function timesAlongRows({ all, y, isYOpen }: Chosen): string | undefined {
 
 /** Among many columns, y needs more than its place: the name of a quantity, a unit, or values like a measurement's. */
 function yByPlace({ y, measurements, isYOpen, takesAll }: Chosen): string | undefined {
-  if (!isYOpen || takesAll || measurements.length <= FEW_CHANNELS) return undefined;
+  if (!isYOpen || takesAll) return undefined;
+  const isSteady = y.isConstant || (y.distinctCount <= FEW_STATES && y.values.length > LOGGED_ROWS);
+  const isOddOne = isSteady && measurements.some(({ distinctCount }) => distinctCount > LOGGED_ROWS);
+  if (measurements.length <= FEW_CHANNELS && !(isOddOne && y.words === undefined)) return undefined;
   const choice = `"${y.name}" was read, one of ${measurements.length} columns that could be the measurement`;
   if (y.words === undefined) return `No names: ${choice}. Set "Y columns" to its number.`;
   if (y.isOrdered && /freq/.test(y.words))
     return `Y column guessed: ${choice}, but it runs one way. If it is a sweep, name it in "X column".`;
   const isChannel = areChannels([y, ...measurements.filter(({ index }) => index > y.index)]);
-  const isSteady = y.isConstant || (y.distinctCount <= FEW_STATES && y.values.length > LOGGED_ROWS);
   const hasUnit = y.unit !== undefined && !timeUnitOf(y.unit);
   const isLikely = y.nameKind === "quantity" || hasUnit || isChannel || !(y.isWhole || y.isOrdered || isSteady);
   if (isLikely || measurements.length <= 2 * FEW_CHANNELS) return undefined;

@@ -17,6 +17,8 @@ const STAMP = new RegExp(
   String.raw`^\s*(?:\[([^\]]{5,40})\]|(${SPELLED}|${TIME})(?![\d.:]\d))\s*(?:-+>|>|[-:](?=\s))?\s*`,
   "i",
 );
+/** The time since 1970, in seconds or ms, before a labelled value. */
+const EPOCH_STAMP = /^\s*(\d{10}(?:\.\d+)?|\d{13})[\s,;:]+(?=\p{L}[^:=]{0,40}[:=])/u;
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+|,\d+(?=\s|$|[°%;]))?(?:e[-+]?\d+)?|nan\b|inf\b|ovf\b`;
 /** A label, then a value, then a word that may be its unit. */
 const LABELLED = new RegExp(
@@ -44,6 +46,8 @@ interface Labelled {
 }
 
 function splitStamp(line: string): { stamp: string | undefined; rest: string } {
+  const [start, epoch] = EPOCH_STAMP.exec(line) ?? [];
+  if (start) return { stamp: epoch, rest: line.slice(start.length) };
   const [whole = "", bracketed, bare] = STAMP.exec(line) ?? [];
   const stamp = bare ?? (isValue(bracketed) ? bracketed.trim() : undefined);
   return { stamp, rest: stamp ? line.slice(whole.length) : line };
@@ -56,7 +60,12 @@ function labelledIn(text: string): Labelled[] {
     const [after = "", word = ""] = UNIT_AFTER.exec(text.slice(LABELLED.lastIndex)) ?? [];
     const unit = isUnit(word) ? word.replace(/^[*^º]/, "°") : undefined;
     if (unit) LABELLED.lastIndex += after.length;
-    found.push({ label: match[1].trim(), value: match[3], unit, isMarked: match[2] !== undefined });
+    found.push({
+      label: match[1].trim().replace(/^and (?=.)/, ""),
+      value: match[3],
+      unit,
+      isMarked: match[2] !== undefined,
+    });
   }
   return found;
 }

@@ -222,6 +222,23 @@ describe("a meter's or a logger's file", () => {
   it("is refused where it is a dump that starts with settings", () =>
     refuses(lines("#I+4.000000E+00", "+2.0E+00", "+8.0E+02", "+1.5E-03", "+2.5E-03"), /HP analyser's dump/));
 
+  it("has the seconds since 1970 before labelled values", () =>
+    reads(lines(rows((i, volts) => `171619200${i}.25 Temp=${volts} C and Humidity=6${i % 2}.5`)), {
+      x: [0, 1, 2, 3].map((second) => 1716192000.25 + second),
+      ...{ xUnit: "s", y: VOLTS, unit: "C", leftOut: ["Humidity"] },
+    }));
+
+  it("has spaces in its heading, and tabs in its rows", async () => {
+    const data = rows((i, volts) => `${50 * (i + 1)}\t${volts}`);
+    await reads(lines("Frequency (Hz)  Level (dB)", data), { xUnit: "Hz", yColumns: ["Level (dB)"] });
+    await reads(lines("Second run", data), { yColumns: ["column 2"] });
+  });
+
+  it("warns where the first of its unnamed columns only takes turns between two values", () =>
+    reads(lines(series(80, (i) => `${(i % 2) / 1000}\t${Math.sin(i)}\t${Math.cos(3 * i)}`)), {
+      warnings: /^No names/,
+    }));
+
   const minute = (i) => `2024-05-20 08:${String(i).padStart(2, "0")}:00`;
 
   it("counts first rows whose times cannot be read, and takes them for no notes", async () => {
