@@ -7,7 +7,8 @@ import { isUnit } from "./names";
 import { MAX_COLUMNS, NO_DELIMITER, SPACES } from "./scanner";
 
 const DATE = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}`;
-const CLOCK = String.raw`\d\d?:\d\d?:\d\d?(?:[.:]\d+)?|\d\d?:\d\d`;
+/** Python's logging writes a comma before the ms, and a dash or the level after them. */
+const CLOCK = String.raw`\d\d?:\d\d?:\d\d?(?:[.:]\d+|,\d{3}(?= (?:- |\[?INFO\b|\[?DEBUG\b)))?|\d\d?:\d\d`;
 const TIME = String.raw`(?:${DATE}[ T_]+)?(?:${CLOCK})(?: ?[AP]M\b)?(?:Z|[+-]\d\d:?\d\d| UTC\b)?`;
 const MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*";
 const ZONE = String.raw`(?: (?:UTC|GMT|[A-Z]{1,3}[DS]T|[CEW]ET)\b)?`;
@@ -19,6 +20,7 @@ const STAMP = new RegExp(
 );
 /** The time since 1970, in seconds or ms, before a labelled value. */
 const EPOCH_STAMP = /^\s*(\d{10}(?:\.\d+)?|\d{13})[\s,;:]+(?=\p{L}[^:=]{0,40}[:=])/u;
+const LEVEL = /^\[?(INFO|DEBUG)\b\]?\s*(?:[-:]\s+)?/;
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+|,\d+(?=\s|$|[°%;]))?(?:e[-+]?\d+)?|nan\b|inf\b|ovf\b`;
 /** A label, then a value, then a word that may be its unit. */
 const LABELLED = new RegExp(
@@ -50,7 +52,7 @@ function splitStamp(line: string): { stamp: string | undefined; rest: string } {
   if (start) return { stamp: epoch, rest: line.slice(start.length) };
   const [whole = "", bracketed, bare] = STAMP.exec(line) ?? [];
   const stamp = bare ?? (isValue(bracketed) ? bracketed.trim() : undefined);
-  return { stamp, rest: stamp ? line.slice(whole.length) : line };
+  return { stamp, rest: stamp ? line.slice(whole.length).replace(LEVEL, "") : line };
 }
 
 function labelledIn(text: string): Labelled[] {
@@ -155,6 +157,7 @@ export function findLogRewrite(head: string[], delimiter: string, options: ReadO
   if (most(isLabelled)) return labelledRewrite(head, hasStamps);
   const isStampApart = (line: string): boolean =>
     kindOfCell(splitLine(line, delimiter)[0]) === "time" &&
+    !splitStamp(line).stamp?.match(/:\d\d,/) &&
     !/^\s*\[|>/.test(line) &&
     !(isLoose && /\d [AP]M\b/i.test(line));
   return hasStamps && !most(isStampApart) ? stampedRewrite(head, options) : undefined;

@@ -68,7 +68,7 @@ function yokogawa(table: FoundTable): LayoutFacts {
   const [names, units, steps, starts] = ["TraceName", "VUnit", "HResolution", "HOffset"].map((key) =>
     noteRow(table, key),
   );
-  const labels = names.map((name, index) => ({ name, unit: units[index] }));
+  const labels = names.map((name, index): ColumnLabel => ({ name, unit: units[index] }));
   const xUnit = noteRow(table, "HUnit").at(1) ?? "s";
   if (table.valueColumns.includes(0))
     return { x: 0, labels: labels.with(0, { name: xUnit === "s" ? "Time" : "x", unit: xUnit }) };

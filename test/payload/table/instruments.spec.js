@@ -239,6 +239,13 @@ describe("a meter's or a logger's file", () => {
       warnings: /^No names/,
     }));
 
+  for (const words of ["- INFO - Temp:", "INFO", "-"])
+    it(`is from Python's logging, with "${words}" after the ms`, () =>
+      reads(lines(rows((i, volts) => `2024-05-20 08:00:0${i},487 ${words} ${volts}`)), {
+        x: [0, 1, 2, 3].map((second) => `2024-05-20T08:00:0${second}.487`),
+        y: VOLTS,
+      }));
+
   const minute = (i) => `2024-05-20 08:${String(i).padStart(2, "0")}:00`;
 
   it("counts first rows whose times cannot be read, and takes them for no notes", async () => {
