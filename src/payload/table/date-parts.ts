@@ -87,10 +87,12 @@ const FRACTIONS: [name: RegExp, msPerUnit: number][] = [
   [/^([uµμ]s(ecs?)?|micros(ec(ond)?s?)?)$/, 0.001],
 ];
 
-/** The column after a time in whole seconds, if it is named like a part of a second and never reaches a whole one. */
+/** For a time in whole seconds, a column that is named like a part of a second and never reaches a whole one. */
 export function fractionBeside(time: ColumnProfile, others: ColumnProfile[]): Fraction | undefined {
-  const column = others.find(({ index, kind }) => index === time.index + 1 && kind === "number");
-  const msPerUnit = FRACTIONS.find(([name]) => name.test(column?.words ?? ""))?.[1];
+  const unitOf = (each?: ColumnProfile): number | undefined =>
+    FRACTIONS.find(([name]) => name.test(each?.words ?? ""))?.[1];
+  const column = others.find((each) => each.kind === "number" && unitOf(each));
+  const msPerUnit = unitOf(column);
   const { values, distinctCount } = time;
   // With a row a second or fewer, a column called "ms" is more likely a measurement, such as a delay.
   const isCoarse = values.every((ms) => ms % 1000 === 0) && (distinctCount < values.length || msPerUnit === 1000);

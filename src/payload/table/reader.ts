@@ -77,7 +77,9 @@ export class TableReader {
   ) {
     const { labels, sample, rowCount, notes = {} } = source;
     this.all = profileColumns(labels, sample, options.decimal ? options.decimal === "comma" : source.commaHint);
-    const mayBeSamples = Boolean(notes.intervalS ?? source.sampleRateHz ?? source.mayBeSamples);
+    // Names with no heading stand beside the values, as in the lines of a log.
+    const isLog = source.mayBeSamples || (!labels && this.all.some(({ words }) => words !== undefined));
+    const mayBeSamples = Boolean(notes.intervalS ?? source.sampleRateHz ?? isLog);
     const { x, y, z, keys } = (this.choice = chooseColumns(this.all, options, { ...source, mayBeSamples }));
     const placeOf =
       ({ name, words, index }: ColumnProfile): Place =>

@@ -246,6 +246,13 @@ describe("a meter's or a logger's file", () => {
         y: VOLTS,
       }));
 
+  it("has a name before each value, and no time", () =>
+    reads(lines(rows((i) => `Hum,${[42, 40, 42, 42][i]},Temp,2${i % 2},`)), {
+      x: undefined,
+      yColumns: ["Hum"],
+      y: [42, 40, 42, 42],
+    }));
+
   const minute = (i) => `2024-05-20 08:${String(i).padStart(2, "0")}:00`;
 
   it("counts first rows whose times cannot be read, and takes them for no notes", async () => {
