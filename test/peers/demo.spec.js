@@ -120,13 +120,14 @@ function drivePages(running) {
         ["Show the plan", /To upload: /],
         ["Publish now", /Uploaded: /],
       ]) {
-        const earlier = await page.getByText(outcome).allTextContents();
+        const shown = async () => (await page.getByText(outcome).allTextContents())[0];
+        // The page may be unchanged since the scheduled deploy, and then the next press has it.
         await eventually(async () => {
-          await press(button);
+          const earlier = await shown();
           await sleep(1000);
-          const [shown] = await page.getByText(outcome).allTextContents();
-          assert.match(shown ?? "", /index\.html/);
-          assert.notEqual(shown, earlier[0]);
+          await press(button);
+          const isNew = (text) => text !== earlier && text;
+          assert.match(await until(async () => isNew(await shown()), `the outcome of "${button}"`), /index\.html/);
         });
       }
       const link = await page.getByRole("link", { name: "Open the page" }).evaluate(({ href }) => href);
