@@ -2,6 +2,7 @@
 import { acquire, type Acquired, trialSamples, trialScale } from "./acquire";
 import { BandScope, MIN_SPACING, type Peak } from "./band";
 import { type ClipMeter, withoutClippingProducts } from "./clipping";
+import { isHarmonicOf } from "./harmonics";
 import { MASKED_SYMBOLS } from "./matched-filter";
 import { keyingsAt } from "./mode-search";
 import { STANDARD_BAUD } from "./modes";
@@ -193,12 +194,24 @@ export class Skimmer {
     // Cancelling a neighbour takes both its sidebands.
     const band = this.zoom.around(scope.coveringNeighbourHz(peak.frequencyHz) ?? peak.frequencyHz);
     const signal = acquire(band, peak.frequencyHz, from, scope);
-    if (signal && !this.mayBeSplatter(peak, signal) && !this.isPartOfFaster(signal, from)) {
+    if (signal && !this.mayBeSplatter(peak, signal)) {
       const stronger = this.peaks.filter(({ level }) => COPY_LEVEL * level > peak.level);
-      for (const other of stronger.slice(0, originals)) this.lookInto(other, 0);
+      const known = this.stations.at(-1);
+      for (const other of stronger.slice(0, originals)) {
+        this.lookInto(other, 0);
+        if (this.stations.at(-1) === known) continue;
+        // Taking a station on is the longest step, so this peak waits for the next turn.
+        this.queue.unshift(peak);
+        return;
+      }
       // An original may still be a moment short of its proof.
       const isEarly = !signal.isLasting && stronger.some(({ frequencyHz }) => !this.isTaken(frequencyHz));
-      if (!isEarly && !this.isCopy(signal, peak.level) && this.follow(signal)) return;
+      const isRefused =
+        isEarly ||
+        this.isCopy(signal, peak.level) ||
+        this.isHarmonic(signal, from) ||
+        this.isPartOfFaster(signal, from);
+      if (!isRefused && this.follow(signal)) return;
     }
     const repeats = (this.lastRefusal(peak)?.repeats ?? -1) + 1;
     this.refusals.push({ ...peak, position: this.source.history.end, repeats });
@@ -230,6 +243,13 @@ export class Skimmer {
   private isCopy({ bitHistory }: Acquired, level: number): boolean {
     return [...this.stations, ...this.ended].some(
       (station) => level < COPY_LEVEL * station.level && bitHistory.repeats(station.bitHistory),
+    );
+  }
+
+  private isHarmonic(signal: Acquired, from: number): boolean {
+    const { skimmers, clipping } = this.band;
+    return skimmers.some(({ stations, ended }) =>
+      [...stations, ...ended].some((station) => isHarmonicOf(station, signal, from, clipping.sampleRateHz)),
     );
   }
 

@@ -92,7 +92,7 @@ export class Station {
 
   /** @param from the position to start at, which may lie well before the signal does. */
   constructor(
-    private readonly source: ReceiverInput,
+    readonly source: ReceiverInput,
     signal: DetectedSignal,
     from: number,
     private readonly squelch: boolean,
@@ -112,6 +112,11 @@ export class Station {
 
   get frequencyHz(): number {
     return this.receiver.frequencyHz;
+  }
+
+  /** The centre of the symbol that was read last. */
+  get symbolPosition(): number {
+    return this.receiver.sampler.position;
   }
 
   get bitHistory(): BitHistory {
@@ -181,9 +186,10 @@ export class Station {
     if (!(this.squelch && this.isScrap)) this.transcript.handOver();
   }
 
-  /** A character or two from a noisy signal that had no postamble, or a few among more that were lost. */
+  /** With no postamble, mere spaces or a character or two from a noisy signal. Or a few among more that were lost. */
   private get isScrap(): boolean {
-    const { length, confidence } = this.transcript;
+    const { length, confidence, isBlank } = this.transcript;
+    if (this.isOver && isBlank) return true;
     if (this.isOver && !this.wasClear && length <= SCRAP.brokenOffBytes) return true;
     return length <= SCRAP.bytes && confidence < SCRAP.confidence;
   }

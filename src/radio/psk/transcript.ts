@@ -77,6 +77,11 @@ export class Transcript {
     return this.bytes.length === 0;
   }
 
+  /** The space has the shortest code, so it is what other signals are most easily read as. */
+  get isBlank(): boolean {
+    return this.bytes.every((byte) => byte === 0x20);
+  }
+
   get length(): number {
     return this.bytes.length;
   }

@@ -71,6 +71,26 @@ describe("the PSK demodulator on a real band", () => {
     assert.deepEqual(textsOf(receive(clipped(band(6, [{ samples, snrDb: 35, at: 0 }]), 0.2))), ["de N1TEST"]);
   });
 
+  for (const [name, distort, options] of [
+    ["the second harmonic of QPSK, which is BPSK", (x) => x + 0.05 * x * x, { mode: "QPSK31", frequencyHz: 620 }],
+    ["a harmonic that sampling folds back", Math.tanh, { mode: "QPSK31", frequencyHz: 1730 }],
+    ["the sidelobes of a harmonic", Math.tanh, { mode: "BPSK63", frequencyHz: 620 }],
+  ]) {
+    it(`does not take ${name} for a station`, () => {
+      const samples = transmit(CALL, options).map((sample) => distort(sample));
+      assert.deepEqual(textsOf(receive(band(8, [{ samples, snrDb: 50 }]), AUTO)), [CALL]);
+    });
+  }
+
+  it("reads weak stations that start with a strong one, on its harmonics' frequencies", () => {
+    const stations = [
+      { text: CALL, mode: "QPSK31", frequencyHz: 700, snrDb: 35 },
+      { text: "qrz de N2TEST", frequencyHz: 1400, snrDb: 0 },
+      { text: "73 de N3TEST", frequencyHz: 2100, snrDb: 0 },
+    ];
+    assert.deepEqual(textsOf(receive(band(8, stations), AUTO)).sort(), textsOf(stations).sort());
+  });
+
   it("is less confident of a text with errors", () => {
     const text = "zq7 KJ4XWV pxf 599 Mkvb 2E0QRS";
     const [clean, poor] = [1, 0.12].map((gain) => {
