@@ -21,7 +21,7 @@ function takeOf(lengths) {
   return [...pause, ...lengths.flatMap((seconds) => [...sine(1000, 8000, 8000 * seconds, 0.5), ...pause])];
 }
 
-/** A WAV file with markers `{at, length, label}`, in samples, and INFO tags. A length precedes its label, as from Reaper. */
+/** A WAV file with markers `{at, length, label, loop}`, in samples, and INFO tags. A sampler's `loop` is `[start, end]`. */
 function withMarkers(wav, markers, tags = {}) {
   const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
   const chunk = (name, ...parts) => {
@@ -35,6 +35,8 @@ function withMarkers(wav, markers, tags = {}) {
   ]);
   const info = Object.entries(tags).map(([name, text]) => chunk(name, text, "\0"));
   const added = [chunk("cue ", words(markers.length), ...points), chunk("LIST", "adtl", ...notes)];
+  const loops = markers.flatMap(({ loop }, id) => (loop ? [words(id + 1, 0, ...loop, 0, 0)] : []));
+  if (loops.length > 0) added.push(chunk("smpl", Buffer.alloc(28), words(loops.length, 0), ...loops));
   return chunk("RIFF", wav.subarray(8), ...added, chunk("LIST", "INFO", ...info));
 }
 

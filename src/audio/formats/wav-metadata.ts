@@ -9,6 +9,7 @@ import { isWav, type WavChunk, wavChunks } from "./wav-chunks";
 const MAX_CHUNK_BYTES = 1 << 18;
 const MAX_CHUNKS = 8;
 const CUE_POINT_BYTES = 24;
+const [SAMPLER_HEAD_BYTES, LOOP_BYTES] = [36, 24];
 const TAG_NAMES: Partial<Record<string, string>> = {
   INAM: "title",
   IART: "artist",
@@ -44,6 +45,7 @@ interface ListItem {
 interface ParsedChunks {
   fmt: { sampleRate: number };
   cue: { points: { dwName: number; dwPosition: number; dwSampleOffset: number }[] };
+  smpl: { loops: { dwName: number; dwStart: number; dwEnd: number }[] };
   LIST: { format: string; subChunks: ListItem[] }[];
 }
 
@@ -57,6 +59,10 @@ function chunkOf(name: string, ...parts: Buffer[]): Buffer {
 function holdsMetadata({ name, body }: WavChunk): boolean {
   if (body.length < 4 || body.length > MAX_CHUNK_BYTES) return false;
   if (name === "cue ") return CUE_POINT_BYTES * body.readUInt32LE() < body.length;
+  if (name === "smpl") {
+    const loopCount = body.length < SAMPLER_HEAD_BYTES ? 0 : body.readUInt32LE(28);
+    return loopCount > 0 && SAMPLER_HEAD_BYTES + LOOP_BYTES * loopCount <= body.length;
+  }
   return name === "LIST" && ["adtl", ...Object.keys(TAG_NAMES)].some((word) => body.includes(word));
 }
 
@@ -104,9 +110,13 @@ export async function readWavMetadata(files: Uint8Array[]): Promise<WavMetadata>
   const points = parsed.flatMap(({ cue }) => cue.points);
   // Not `listCuePoints`, which forgets a region's length where its label comes after it.
   const notes = new Map(itemsOf("adtl").map((item) => [`${item.chunkId} ${item.dwName}`, item]));
+  // REAPER writes a region as a sampler's loop that starts at its cue point.
+  const loops = new Map(parsed.flatMap(({ smpl }) => smpl.loops).map((loop) => [loop.dwName, loop]));
   const markers = points.map(({ dwName, dwPosition, dwSampleOffset }): Marker => {
     const start = dwSampleOffset || dwPosition;
-    const length = notes.get(`ltxt ${dwName}`)?.dwSampleLength;
+    const loop = loops.get(dwName);
+    const loopLength = loop?.dwStart === start ? Math.max(0, loop.dwEnd - start) : 0;
+    const length = notes.get(`ltxt ${dwName}`)?.dwSampleLength || loopLength;
     const label = notes.get(`labl ${dwName}`) ?? notes.get(`note ${dwName}`);
     const endSeconds = length ? (start + length) / sampleRate : undefined;
     return { startSeconds: start / sampleRate, endSeconds, label: label ? textOf(label, file) : "" };

@@ -54,6 +54,14 @@ describe("splitting a recording", () => {
     }
   });
 
+  it("ends a clip where its loop does, which is how REAPER writes a region", async () => {
+    const audio = withMarkers(RAMP, [
+      { at: 1000, label: "region", loop: [1000, 1500] },
+      { at: 4000, label: "point", loop: [200, 5000] },
+    ]);
+    assert.deepEqual(await marked({ audio }), ["region 1000 500", "point 4000 4000"]);
+  });
+
   it("reports the tags and the markers of a file that is left whole", async () => {
     const audio = withMarkers(RAMP, [{ at: 8 }], { INAM: "Door bell", IART: "Me", ISFT: "An editor" });
     const [{ samples, markers, tags }] = (await encode({ audio })).clips;
