@@ -47,9 +47,15 @@ function layoutOf(pixelFormat: PixelFormat): RawLayout {
   return { pixelFormat, channelOrder: BYTES_PER_PIXEL[pixelFormat] > 2 ? "bgr" : "rgb" };
 }
 
+/** The length of the colour table. Some writers leave it out of the pixels' offset, though the file holds it. */
+function tableBytes(file: Buffer, headerBytes: number, bits: number): number {
+  if (bits > 8) return 0;
+  return headerBytes === CORE_HEADER ? 3 * 2 ** bits : 4 * (file.readUInt32LE(46) || 2 ** bits);
+}
+
 function readHeader(file: Buffer): Header {
-  const [pixelsAt, headerBytes] = [file.readUInt32LE(10), file.readUInt32LE(14)];
-  if (pixelsAt < FILE_HEADER_BYTES + headerBytes || file.length <= pixelsAt) throw cutOff();
+  const [statedAt, headerBytes] = [file.readUInt32LE(10), file.readUInt32LE(14)];
+  if (statedAt < FILE_HEADER_BYTES + headerBytes || file.length <= statedAt) throw cutOff();
   const [width, height, bits, compression] =
     headerBytes === CORE_HEADER
       ? [file.readUInt16LE(18), file.readUInt16LE(20), file.readUInt16LE(24), PLAIN]
@@ -59,6 +65,8 @@ function readHeader(file: Buffer): Header {
       `A BMP of ${bits} bits with compression ${compression} cannot be read. Save it uncompressed, or as PNG.`,
     );
   }
+  const pixelsAt =
+    statedAt === FILE_HEADER_BYTES + headerBytes ? statedAt + tableBytes(file, headerBytes, bits) : statedAt;
   return { headerBytes, pixelsAt, width, height: Math.abs(height), isTopDown: height < 0, bits, compression };
 }
 

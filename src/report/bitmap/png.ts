@@ -21,6 +21,12 @@ const [NO_FILTER, SUB_FILTER] = [0, 1];
 
 type Chunk = [type: string, data: Uint8Array];
 
+/** What zlib gives with `info`, and Node's types do not say. */
+interface Inflated {
+  buffer: Buffer;
+  engine: zlib.Zlib;
+}
+
 export function isPng(bytes: Uint8Array): boolean {
   return SIGNATURE.equals(bytes.subarray(0, SIGNATURE.length));
 }
@@ -65,9 +71,13 @@ function inflatedLength({ width, height }: Size, pixelBits: number, isInterlaced
 /** Four samples a pixel: bytes, or with `keepDepth` the file's own numbers. */
 function decode(chunks: Chunk[], compressed: Buffer, length: number, keepDepth: boolean): Uint8Array | Uint16Array {
   try {
-    const inflated = zlib.inflateSync(compressed, { maxOutputLength: length });
-    if (inflated.length < length) throw new Error("rows are missing");
-    const file = assemble([...chunks, ["IDAT", compressed]]);
+    const { buffer, engine } = zlib.inflateSync(compressed, {
+      maxOutputLength: length,
+      info: true,
+    }) as unknown as Inflated;
+    if (buffer.length < length) throw new Error("rows are missing");
+    // Some writers leave bytes after the end of the compressed stream, on which pngjs fails.
+    const file = assemble([...chunks, ["IDAT", compressed.subarray(0, engine.bytesWritten)]]);
     return PNG.sync.read(file, { skipRescale: keepDepth, checkCRC: false }).data;
   } catch (error) {
     throw damaged(error instanceof RangeError ? "it holds more pixels than it declares" : messageOf(error));

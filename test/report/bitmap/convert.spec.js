@@ -116,6 +116,20 @@ describe("image files", () => {
     assert.deepEqual(convert({ file }, RGBA), hex("030201ff 060504ff"));
   });
 
+  it("may be a BMP whose offset leaves out its colour table", () => {
+    const file = bmp({ width: 2, height: 1, bits: 1, table: "0000ff00 ff000000", pixels: "40000000" });
+    file.writeUInt32LE(54, 10);
+    assert.deepEqual(convert({ file }, RGBA), hex("ff0000ff 0000ffff"));
+  });
+
+  it("may be a PNG with bytes left over after its compressed rows", () => {
+    const plain = pngClaiming(1, 1);
+    const extra = Buffer.from("\0\0\0\x04IDATrest....", "latin1");
+    extra.writeUInt32BE(zlib.crc32("IDATrest"), 12);
+    const file = Buffer.concat([plain.subarray(0, -12), extra, plain.subarray(-12)]);
+    assert.deepEqual(convert({ file }, RGBA), hex("000000ff"));
+  });
+
   it("may be a BMP with runs, literals and jumps", () => {
     const indices = (fields) => [
       ...convert({ file: bmp({ width: 4, height: 2, table: "00".repeat(16), ...fields }) }, { container: "raw" }),
