@@ -1,79 +1,47 @@
 // A PDF's text, line by line. Headings are known by their larger type.
 import { badInput, messageOf } from "../../base/errors";
-import { reportProgress } from "../../base/progress";
 import { asBuffer } from "../../base/values";
 import type { Outline, Place } from "./outline";
-import { addPdfPolyfills } from "./pdf-polyfills";
+import { type PdfLine, readPdfLines } from "./pdf-lines";
 import { CONTENTS_LINE } from "./text-outline";
 
 /** A heading's type is at least this much larger than the body's. */
 const HEADING_SCALE = 1.15;
 const MAX_HEADING_LENGTH = 120;
+const MAX_WORD_LENGTH = 60;
 /** A step down of more than this many times the type size starts a paragraph. */
 const PARAGRAPH_STEP = 1.6;
 
-interface Line {
-  text: string;
-  page: number;
-  /** In points, as is `y`, which counts upwards. */
-  size: number;
-  y: number;
-}
-
-interface TextItem {
-  str: string;
-  height: number;
-  transform: number[];
-  hasEOL: boolean;
-}
-
-function linesOfPage(items: TextItem[], page: number): Line[] {
-  const lines: Line[] = [];
-  let line: Line | undefined;
-  for (const { str, height, transform, hasEOL } of items) {
-    if (str.trim() && !line) lines.push((line = { text: "", page, size: height, y: transform[5] }));
-    if (line) line.text += str;
-    if (line && str.trim()) line.size = Math.min(line.size, height);
-    if (hasEOL) line = undefined;
-  }
-  return lines;
-}
-
-async function readLines(bytes: Uint8Array): Promise<Line[]> {
-  addPdfPolyfills();
-  const { getDocumentProxy } = await import("unpdf");
-  // pdf.js takes the array over, and refuses a Buffer.
-  const pdf = await getDocumentProxy(new Uint8Array(bytes), { verbosity: 0 });
-  try {
-    const pages: Line[][] = [];
-    for (let number = 1; number <= pdf.numPages; number++) {
-      const page = await pdf.getPage(number);
-      const { items } = (await page.getTextContent()) as { items: object[] };
-      pages.push(
-        linesOfPage(
-          items.filter((item): item is TextItem => "str" in item),
-          number,
-        ),
-      );
-      page.cleanup();
-      reportProgress(number / pdf.numPages);
-    }
-    return pages.flat();
-  } finally {
-    await pdf.loadingTask.destroy();
-  }
-}
-
 /** The type size in which most of the text is set. */
-function bodySize(lines: Line[]): number {
+function bodySize(lines: PdfLine[]): number {
   const characters = new Map<number, number>();
   for (const { size, text } of lines)
     characters.set(Math.round(size), (characters.get(Math.round(size)) ?? 0) + text.length);
   return [...characters].reduce((most, next) => (next[1] > most[1] ? next : most))[0];
 }
 
+/** Every word of the text in lower case, and every two that a hyphen joins within a line. */
+function spellingsOf(lines: PdfLine[]): Set<string> {
+  const spellings = new Set<string>();
+  for (const { text } of lines) {
+    for (const compound of text.toLowerCase().match(/\p{L}+(?:-\p{L}+)*/gu) ?? []) {
+      const words = compound.split("-");
+      words.forEach((word, at) => spellings.add(word).add(words.slice(at, at + 2).join("-")));
+    }
+  }
+  return spellings;
+}
+
+/** Whether the hyphen that ends a line belongs to its word, as in "on-chip", going by the rest of the document. */
+function isOwnHyphen(line: string, nextLine: string, spellings: Set<string>): boolean {
+  const before = /([\p{L}-]*)-$/u.exec(line.slice(-MAX_WORD_LENGTH).toLowerCase())?.[1].split("-");
+  const after = /^\p{L}+(?:-\p{L}+)*/u.exec(nextLine.toLowerCase())?.[0].split("-");
+  if (!before || !after || spellings.has(`${before.at(-1)}${after[0]}`)) return false;
+  return before.length > 1 || after.length > 1 || spellings.has(`${before.at(-1)}-${after[0]}`);
+}
+
 export async function outlineOfPdf(bytes: Uint8Array): Promise<Outline> {
-  const lines = await readLines(bytes).catch((error: unknown) => {
+  const lines = await readPdfLines(bytes).catch((error: unknown) => {
     if ((error as Error).name === "PasswordException")
       throw badInput("The PDF needs a password. Save a copy without one.");
     throw badInput(`The PDF cannot be read: ${messageOf(error).replace(/\.$/, "")}.`);
@@ -82,6 +50,7 @@ export async function outlineOfPdf(bytes: Uint8Array): Promise<Outline> {
     throw badInput("The PDF holds no text, as with a scan. Add a text layer with an OCR program.");
 
   const body = bodySize(lines);
+  const spellings = spellingsOf(lines);
   const places: Place[] = [];
   const outline: Outline = { text: "", headings: [], places, links: [] };
   let lineOfPage = 0;
@@ -97,7 +66,8 @@ export async function outlineOfPdf(bytes: Uint8Array): Promise<Outline> {
     }
     const isHyphenated = /\p{Ll}[-\u00ad]$/u.test(text) && /^\p{Ll}/u.test(next?.text ?? "") && next?.page === page;
     const endsParagraph = next?.page !== page || Math.abs(y - next.y) > PARAGRAPH_STEP * size;
-    outline.text += isHyphenated ? text.slice(0, -1) : text + (endsParagraph ? "\n\n" : "\n");
+    if (isHyphenated) outline.text += isOwnHyphen(text, next.text, spellings) ? text : text.slice(0, -1);
+    else outline.text += text + (endsParagraph ? "\n\n" : "\n");
   });
   return outline;
 }

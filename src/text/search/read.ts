@@ -11,7 +11,7 @@ import { outlineOfPdf } from "./pdf-outline";
 import { outlineOfText } from "./text-outline";
 
 /** Raise it when files give other passages than before, so that a stored index is brought up to date. */
-export const READER_VERSION = 2;
+export const READER_VERSION = 3;
 
 const FORMATS = {
   plain: /\.(txt|text|rst)$|(^|\/)README$/i,

@@ -20,6 +20,9 @@ const ASKING_WORDS = new Set(
 /** Scripts that put no spaces between words. They are searched by pairs of characters. */
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]+/gu;
 
+/** Where a raised digit is no part of the word before it. In "I²C" and "mm²" it is. */
+const FOOTNOTE_MARK = /(?<=[A-Za-z\d]{3})(?=[⁰¹²³⁴-⁹])/g;
+
 /** Text that needs no folding, which is most, is read several times faster. */
 const ASCII = /^[\t-~]*$/;
 
@@ -53,6 +56,7 @@ export function isCharacterPair(term: string): boolean {
 
 function fold(text: string): string {
   return text
+    .replace(FOOTNOTE_MARK, " ")
     .normalize("NFKD")
     .toLowerCase()
     .replace(/[\u0300-\u036f]/g, "")

@@ -31,10 +31,39 @@ function outsideCode(text: string, prose: (part: string) => string, code: (part:
   return result + prose(text.slice(end));
 }
 
-/** A component's `title` or `label` is shown to the reader, so it stays. */
+/** A property's value as text, in quotes or as a string in braces. */
+const PROPERTY =
+  /\s([\w:-]{1,60})=(?:"([^"]*)"|'([^']*)'|\{\s*(?:"([^"]*)"|'([^']*)'|`([^`]*)`)\s*\}|\{(?:[^{}]|\{[^{}]*\})*\})/g;
+const SHOWN_PROPERTY = /^(title|label)$/;
+/** These hold several words that no reader sees. */
+const LAYOUT_PROPERTY = /class|style|^(rel|sizes|srcSet|allow|sandbox|viewBox|d)$/i;
+
+/**
+ * What a tag shows to the reader, on the lines where it stands: its `title` or `label`, and any property of a component
+ * that has several words, such as the command in `<Code code="npm install" />`.
+ */
+function shownByTag(tag: string): string {
+  const isComponent = /^<[A-Z]/.test(tag);
+  let [shown, end] = ["", 0];
+  for (const match of tag.matchAll(PROPERTY)) {
+    const { 0: property, 1: name, index } = match;
+    const value = match.slice(2).join("");
+    const isProse = isComponent && /\S\s+\S/.test(value) && !LAYOUT_PROPERTY.test(name);
+    if (!value || !(isProse || SHOWN_PROPERTY.test(name))) continue;
+    const start = index + property.lastIndexOf(value);
+    shown += (lineEndsOf(tag.slice(end, start)) || (shown && " ")) + value;
+    end = start + value.length;
+  }
+  return shown + lineEndsOf(tag.slice(end));
+}
+
+function lineEndsOf(text: string): string {
+  return text.replace(/[^\n]+/g, "");
+}
+
 function withoutMdxSyntax(mdx: string): string {
   const shown = (syntax: string, kept?: string): string =>
-    kept ?? (/^<[^]*?\s(?:title|label)="([^"\n]*)"/.exec(syntax)?.[1] ?? "") + syntax.replace(/[^\n]+/g, "");
+    kept ?? (syntax.startsWith("<") ? shownByTag(syntax) : lineEndsOf(syntax));
   return outsideCode(mdx, (prose) => prose.replace(MDX_SYNTAX, shown), String);
 }
 

@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { passagesOfFile } = require("../../../dist/src/text/search/read");
+const { keywordsOf } = require("../../../dist/src/text/search/terms");
 const { pdfOf } = require("./pdf");
 
 const FILLER = "Nothing much happened today. ".repeat(8);
@@ -81,6 +82,12 @@ describe("reading Markdown and text", () => {
     const text = "Supply\n\nThe fuse is `<b>` < 2 A.\n\nimport duties apply.\n```js\nimport a from 'b';\n```";
     assert.deepEqual(await read("a.mdx", mdx), [{ line: 6, text }]);
   });
+
+  it("keeps the text that an MDX component shows from its properties, on its own line", async () => {
+    const mdx =
+      '<Run\n  className="wide dark"\n  lang="sh"\n  npm="npm run flash" code={`make -j2\nmake flash`}\n/>\nDone.';
+    assert.deepEqual(await read("a.mdx", mdx), [{ line: 4, text: "npm run flash make -j2\nmake flash\n\nDone." }]);
+  });
 });
 
 describe("reading a PDF", () => {
@@ -94,6 +101,40 @@ describe("reading a PDF", () => {
     assert.ok(first.linkShare > 0.9);
     assert.deepEqual([second.page, second.line, second.section], [2, 1, "Supply"]);
     assert.match(second.text, /^Supply\nThe transformer hums\.\n/);
+  });
+
+  const shownBy = (...lines) => textOf("a.pdf", pdfOf([lines.map((operators) => ({ operators }))]));
+  const raised = (text) => `/F 7 Tf 4 Ts (${text}) Tj /F 10 Tf 0 Ts`;
+
+  it("reads the Symbol font's units, and marks a sign that it cannot know", async () => {
+    const inFont = (font, code) => `/${font} 10 Tf (${code}) Tj /F 10 Tf`;
+    const lines = [
+      `(Draws 20 ) Tj ${inFont("Symbol", "m")} (A from 10 k) Tj ${inFont("Symbol", "W")}`,
+      `${inFont("Wingdings", "n")} ( Tested ) Tj ${inFont("Wingdings", "o")}`,
+    ];
+    assert.equal(await shownBy(...lines), "Draws 20 μA from 10 kΩ\n• Tested \ufffd");
+  });
+
+  it("keeps a power or a footnote's mark apart from the number before it", async () => {
+    const lines = [
+      `(It counts to 2) Tj ${raised("15")} ( or 2) Tj ${raised("n-1")} ( on the 3) Tj ${raised("rd")}`,
+      `(Drift is 10) Tj ${raised("-6")} ( at 470) Tj ${raised("1")}`,
+    ];
+    assert.equal(await shownBy(...lines), "It counts to 2¹⁵ or 2^(n-1) on the 3rd\nDrift is 10⁻⁶ at 470¹");
+    assert.deepEqual(keywordsOf("The LM358¹ has no I²C"), ["lm358", "1", "no", "i2c"]);
+  });
+
+  it("starts a line where the text jumps back, as into a drawing", async () => {
+    assert.equal(await shownBy("200 0 Td (Gain 64) Tj -150 0 Td (3 V) Tj"), "Gain 64\n3 V");
+  });
+
+  it("puts TeX's loose accents on their letters", async () => {
+    assert.equal(await shownBy("[(M\\310) 444 (ossbauer, and it\\302s)] TJ"), "Mössbauer, and it´s");
+  });
+
+  it("keeps a word's own hyphen at the end of a line", async () => {
+    const lines = ["An on-chip clock, an on-", "chip digital-", "to-analog con-", "verter."];
+    assert.equal(await textOf("a.pdf", pdfOf([lines])), "An on-chip clock, an on-chip digital-to-analog converter.");
   });
 
   it("says why it gives no text", async () => {
