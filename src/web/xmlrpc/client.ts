@@ -117,9 +117,14 @@ export async function callServer(
   call: Buffer,
   signal: AbortSignal,
 ): Promise<unknown> {
+  const body = await post(server, call, signal);
+  const advice = (): string =>
+    body.includes("<methodResponse")
+      ? "The URL is right, but the server wrote a faulty answer."
+      : "Check the URL's path.";
   const notXmlRpc = (why: string): LabError =>
-    serverError(`The answer of ${server.url.host} is not XML-RPC: ${why}. Check the URL's path.`, 200);
-  const answer = await readXmlRpc(await post(server, call, signal), signal).catch((error: unknown) => {
+    serverError(`The answer of ${server.url.host} is not XML-RPC: ${why}. ${advice()}`, 200);
+  const answer = await readXmlRpc(body, signal).catch((error: unknown) => {
     throw error instanceof MalformedXmlRpc ? notXmlRpc(error.message) : error;
   });
   if (answer.method !== undefined) throw notXmlRpc("it is a call");

@@ -99,12 +99,15 @@ describe("lab-xmlrpc", () => {
       "/moved": [302, { location: "/elsewhere" }],
       "/locked": [401, { "www-authenticate": 'Digest realm="x"' }],
       "/large": (_request, response) => void response.write("x".repeat(3000)),
+      "/blank": (_request, response) =>
+        void response.end("<methodResponse><params><param><value><int/></value></param></params></methodResponse>"),
       "/stalled": (_request, response) => void response.write("<methodResponse>"),
       "/broken": (_request, response) => void response.write("<methodResponse>", () => response.destroy()),
     });
     const cases = {
       fault: ["LAB_XMLRPC_FAULT", /^"m" gave fault 4: Too many\.$/],
-      page: ["LAB_XMLRPC_SERVER", /not XML-RPC: it starts with "<html>"/],
+      page: ["LAB_XMLRPC_SERVER", /not XML-RPC: it starts with "<html>".*URL's path/],
+      blank: ["LAB_XMLRPC_SERVER", /no valid <int>.*server wrote a faulty answer/],
       moved: ["LAB_XMLRPC_SERVER", /302 Found, to \/elsewhere/],
       missing: ["LAB_XMLRPC_SERVER", /404.*RPC2/],
       locked: ["LAB_XMLRPC_AUTH", /wants a Digest login/],
