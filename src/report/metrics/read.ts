@@ -4,17 +4,16 @@ import { requireHeap } from "../../base/memory";
 import { type Cell, csvTable, htmlTable } from "../../base/table";
 import { type Batches, toBatches } from "../batches";
 import { readDocumentation } from "./documentation";
-import { readMetricsReport } from "./microsoft";
+import { MetricsReportReader } from "./microsoft";
 import { readTrend } from "./ndepend";
 import type { Query, MetricRow, Table } from "./query";
-import { childOf, parseXml, type XmlElement } from "./xml";
+import { childOf, readXml, treeReader, type XmlElement } from "./xml";
 
 const MAX_BYTES = 100e6;
 /** A property of a row, and each character of it, in the worker's result and again in the message. */
 const [HEAP_BYTES_A_CELL, HEAP_BYTES_A_CHARACTER] = [40, 4];
 
-function readAnyKind(root: XmlElement, query: Query): Table {
-  if (root.tag === "CodeMetricsReport") return readMetricsReport(root, query);
+function readOtherKind(root: XmlElement, query: Query): Table {
   if (childOf(root, "MetricIndex")) return readTrend(root, query);
   if (root.tag === "doc") return readDocumentation(root);
   throw badInput(
@@ -27,7 +26,9 @@ export function readCodeMetrics(file: string | Uint8Array, query: Query = {}): T
   if (file.length > MAX_BYTES) {
     throw overLimit(`The file is larger than ${formatBytes(MAX_BYTES)}. Make one report for each project.`);
   }
-  const table = readAnyKind(parseXml(file), query);
+  const table = readXml(file, (rootTag) =>
+    rootTag === "CodeMetricsReport" ? new MetricsReportReader(query) : treeReader((root) => readOtherKind(root, query)),
+  );
   return { ...table, rows: table.rows.slice(0, query.top) };
 }
 

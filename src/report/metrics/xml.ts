@@ -1,4 +1,4 @@
-// XML as a small tree. The parser knows only XML's five entities and numeric ones: whatever a DOCTYPE declares is
+// XML, element by element or as a small tree. The parser knows only XML's five entities and numeric ones: whatever a DOCTYPE declares is
 // neither fetched nor expanded.
 import { Parser } from "htmlparser2";
 import { badInput, type LabError, overLimit } from "../../base/errors";
@@ -13,6 +13,14 @@ export interface XmlElement {
   tag: string;
   attributes: Partial<Record<string, string>>;
   content: (XmlElement | string)[];
+}
+
+/** Takes a document's elements as they come, and makes a result of them. */
+export interface XmlReader<Result> {
+  open(tag: string, attributes: XmlElement["attributes"]): void;
+  text?(data: string): void;
+  close(): void;
+  result(): Result;
 }
 
 export function childrenOf(element: XmlElement | undefined, tag?: string): XmlElement[] {
@@ -30,7 +38,23 @@ function countTags(text: string): number {
   return count;
 }
 
-export function parseXml(file: string | Uint8Array): XmlElement {
+/** Builds the whole tree, and gives what `read` makes of its root. */
+export function treeReader<Result>(read: (root: XmlElement) => Result): XmlReader<Result> {
+  const open: XmlElement[] = [{ tag: "", attributes: {}, content: [] }];
+  return {
+    open(tag, attributes) {
+      const element: XmlElement = { tag, attributes, content: [] };
+      open[open.length - 1].content.push(element);
+      open.push(element);
+    },
+    text: (data) => void open[open.length - 1].content.push(data),
+    close: () => void open.pop(),
+    result: () => read(childrenOf(open[0])[0]),
+  };
+}
+
+/** @param readerFor chooses the reader by the root's tag. */
+export function readXml<Result>(file: string | Uint8Array, readerFor: (rootTag: string) => XmlReader<Result>): Result {
   const advice = "Make one report for each project.";
   requireHeap(2 * file.length, "The XML file", advice);
   const text = typeof file === "string" ? file : decodeXml(file);
@@ -48,29 +72,30 @@ export function parseXml(file: string | Uint8Array): XmlElement {
     const line = text.slice(0, parser.endIndex).split("\n").length;
     return badInput(`The XML is cut off or damaged: <${tag}> is still open at line ${line}. Export the file again.`);
   };
-  const open: XmlElement[] = [{ tag: "", attributes: {}, content: [] }];
+  let reader: XmlReader<Result> | undefined;
+  let depth = 0;
   let isSelfClosing = false;
   const parser: Parser = new Parser(
     {
       onopentag(tag, attributes) {
-        const element: XmlElement = { tag, attributes, content: [] };
-        open[open.length - 1].content.push(element);
-        if (open.push(element) > MAX_DEPTH)
-          throw overLimit(`The XML is nested more than ${MAX_DEPTH} deep, which no report is.`);
+        if (reader && depth === 0)
+          throw badInput("This is several XML files joined together. Send them one at a time.");
+        if (++depth >= MAX_DEPTH) throw overLimit(`The XML is nested more than ${MAX_DEPTH} deep, which no report is.`);
+        (reader ??= readerFor(tag)).open(tag, attributes);
         isSelfClosing = text[parser.endIndex - 1] === "/";
       },
-      ontext: (data) => open[open.length - 1].content.push(data),
+      ontext: (data) => reader?.text?.(data),
       onclosetag(tag, isImplied) {
         if (isImplied && !isSelfClosing) throw damaged(tag);
         isSelfClosing = false;
-        open.pop();
+        depth--;
+        reader?.close();
       },
     },
     { xmlMode: true },
   );
   parser.end(text);
-  const [root, second] = childrenOf(open[0]);
-  if (!root) throw badInput("Expected an XML file, but found no element in it. Send the file's content, not its name.");
-  if (second) throw badInput("This is several XML files joined together. Send them one at a time.");
-  return root;
+  if (!reader)
+    throw badInput("Expected an XML file, but found no element in it. Send the file's content, not its name.");
+  return reader.result();
 }

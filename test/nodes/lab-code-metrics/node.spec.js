@@ -41,6 +41,12 @@ describe("a CodeMetricsReport", () => {
     });
   });
 
+  it("names the namespace that the older tool leaves blank", () => {
+    const metrics = '<Metrics><Metric Name="CyclomaticComplexity" Value="3" /></Metrics>';
+    const file = `<CodeMetricsReport><Namespace Name="">${metrics}</Namespace></CodeMetricsReport>`;
+    assert.deepEqual(pairs(file, { level: "namespace" }), ["<global namespace> 3"]);
+  });
+
   it("may be the older tool's, with its thousands separators", () => {
     for (const value of ["1,669", "1.669", "1\u00a0669"]) {
       const module = `<Module Name="a.dll"><Metrics><Metric Name="LinesOfCode" Value="${value}"/></Metrics></Module>`;
