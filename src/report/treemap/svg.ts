@@ -14,6 +14,7 @@ const LEGEND_HEIGHT = 38;
 const LEGEND_WIDTH = 260;
 const LEGEND_BAR_HEIGHT = 12;
 const LEGEND_STEPS = 52;
+const TILES_PER_JOIN = 256;
 const INK = "#222";
 
 export interface TreemapOptions extends LayoutOptions {
@@ -44,14 +45,24 @@ function valueText(value: number, { unit }: TreemapOptions): string {
 function drawTile(tile: Tile, options: TreemapOptions): string {
   const { path, label, value, colourValue, colour, width, height } = tile;
   const share = px((100 * width * height) / (options.width * options.height)) || "under 0.01";
-  let tooltip = `${[...path, label].join(" › ")}\n${valueText(value, options)} (${share}%)`;
+  const name = path.length > 0 ? `${path.join(" › ")} › ${label}` : label;
+  let tooltip = `${name}\n${valueText(value, options)} (${share}%)`;
   if (colourValue !== undefined) tooltip += `\n${options.colourTitle ?? "colour"}: ${formatNumber(colourValue, 6)}`;
   // A full border would bleach small tiles.
   const border = Math.min(width, height) < 12 ? ` stroke-width="${px(Math.min(width, height) / 12)}"` : "";
-  // Joining gives one flat string. A template would keep all its pieces alive, for the garbage collector to copy.
-  return [`<rect ${placeOf(tile)} fill="${colour}"${border}><title>`, escapeMarkup(tooltip), "</title></rect>\n"].join(
-    "",
-  );
+  return `<rect ${placeOf(tile)} fill="${colour}"${border}><title>${escapeMarkup(tooltip)}</title></rect>\n`;
+}
+
+/** Joins a few at a time into flat strings. The pieces then die young, and the garbage collector need not copy them. */
+function drawEach(tiles: Tile[], draw: (tile: Tile, at: number) => string): string {
+  let svg = "";
+  for (let start = 0; start < tiles.length; start += TILES_PER_JOIN) {
+    svg += tiles
+      .slice(start, start + TILES_PER_JOIN)
+      .map((tile, at) => draw(tile, start + at))
+      .join("");
+  }
+  return svg;
 }
 
 /** The label and, where there is room, the value. They move down for a group's tag. */
@@ -117,10 +128,10 @@ export function drawTreemap(tree: Tree, options: TreemapOptions): string {
   }
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ${FONT}>\n`,
-    `<g stroke="#fff">\n${tiles.map((tile) => drawTile(tile, map)).join("")}</g>\n`,
+    `<g stroke="#fff">\n${drawEach(tiles, (tile) => drawTile(tile, map))}</g>\n`,
     // What lies over the tiles must not catch the pointer, or their tooltips would not show.
     `<g pointer-events="none">\n<g fill="none" stroke="#fff">\n${groups.map(drawOutline).join("")}</g>\n`,
-    tiles.map((tile, at) => drawTileText(tile, tagOver[at], map)).join(""),
+    drawEach(tiles, (tile, at) => drawTileText(tile, tagOver[at], map)),
     `${tags.map(({ svg }) => svg).join("")}</g>\n`,
     ends ? drawLegend(ends, map.height, options) : "",
     "</svg>",
