@@ -5,6 +5,8 @@ import { asSuperscript, hasFontCodes, withAccentsJoined, withoutFontCodes } from
 
 /** A superscript's type is at most this share of the line's, and stands at least this share of it higher. */
 const [SUPERSCRIPT_SCALE, SUPERSCRIPT_RISE] = [0.9, 0.2];
+/** Longer text that stands high follows a large initial. */
+const MAX_SUPERSCRIPT_LENGTH = 12;
 /** In type sizes. An accent or an index steps back less, and a gap between letters is narrower. */
 const [MAX_STEP_BACK, MIN_WORD_GAP] = [2, 0.25];
 /** A sign of a picture font, such as Wingdings, that opens a line. */
@@ -68,6 +70,7 @@ function groupLines(items: TextItem[]): TextItem[][] {
 }
 
 function isRaised(base: TextItem, item: TextItem): boolean {
+  if (item.str.length > MAX_SUPERSCRIPT_LENGTH) return false;
   return item.height <= SUPERSCRIPT_SCALE * base.height && stepBetween(base, item).up >= SUPERSCRIPT_RISE * base.height;
 }
 

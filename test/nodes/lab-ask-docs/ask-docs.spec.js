@@ -90,7 +90,7 @@ describe("lab-ask-docs", () => {
         .split("\n")
         .map(JSON.parse)
         .findLast((line) => line.file === "garden/bees.txt");
-      assert.deepEqual([bees.reader, bees.embedding.vectors], [2, ["AACAPw=="]]);
+      assert.deepEqual([bees.reader, bees.embedding.vectors], [3, ["AACAPw=="]]);
     });
 
     it("answers from MDX and PDF, with the page", async () => {
