@@ -68,6 +68,10 @@ export class FtpSession implements RemoteSession {
     return this.control.profile.pipelining && !this.isAway && this.home.startsWith("/");
   }
 
+  get hasEarlyConnection(): boolean {
+    return this.early !== undefined;
+  }
+
   get isOpen(): boolean {
     const { control, early } = this;
     if (early && !(control.profile.connectsEarly && performance.now() < early.expires)) return false;

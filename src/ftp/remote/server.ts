@@ -118,8 +118,9 @@ export class RemoteServer {
   }
 
   private serve(): void {
-    // The last one used goes first: it may have opened its next data connection already.
-    for (const session of [...this.idle.keys()].reverse()) {
+    // One that has opened its next data connection goes first, and else the last one used.
+    const rank = (session: RemoteSession): number => (session.hasEarlyConnection ? 0 : 1);
+    for (const session of [...this.idle.keys()].reverse().sort((a, b) => rank(a) - rank(b))) {
       const [waiter] = this.waiters;
       if (!session.isOpen) this.takeIdle(session).close();
       else if (waiter) {

@@ -92,6 +92,8 @@ export interface RemoteSession {
   readonly traits: ServerTraits;
   /** Whether other calls may start while a `rename` that is called now awaits its answer. */
   readonly overlapsRename: boolean;
+  /** Whether it has opened the data connection for its next transfer. */
+  readonly hasEarlyConnection?: boolean;
   /** Undefined where no such folder can be entered. With `exactTimes`, some servers show a link as its target. */
   list(folder: string, options?: { exactTimes?: boolean }): Promise<Listing | undefined>;
   /** The names in a small folder, by a quicker way where that shows all the names that we know to be there. */
