@@ -69,7 +69,7 @@ export default describeNode({
       label: "Draw as",
       icon: "line-chart",
       options: { line: "Lines", steps: "Steps", dots: "Dots" },
-      placeholder: "Lines, or dots if scattered",
+      placeholder: "To suit the data",
       advanced: true,
     }),
     width: number({ label: "Width", icon: "arrows-h", unit: "px", default: 800, min: 240, max: 4000, advanced: true }),

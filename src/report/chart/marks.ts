@@ -121,10 +121,10 @@ function curveRuns({ x, y, gapBefore }: Trace, to: Projection): Pixel[][] | unde
   return count > MAX_CURVE_POINTS || travelPx > SCATTER_JUMP_PX * count ? undefined : runs;
 }
 
-/** @param style where it is not given, scattered points are dots and all else is a line. */
+/** @param style where it is not given, scattered points are dots, a list of edges is steps, and all else is a line. */
 export function marksOf(trace: Trace, to: Projection, style?: TraceStyle): Marks {
   if (trace.x.length === 0) return { line: "", dots: "", band: "", travelPx: 0 };
-  const curve = style === "steps" ? curveStepAfter : curveLinear;
+  const curve = style === "steps" || (!style && trace.isHeld) ? curveStepAfter : curveLinear;
   const bounds = trace.isRising ? runBounds(trace, to) : [];
   const ranges = bounds.slice(1).map((end, index) => [bounds[index], end]);
   const drawBand = area<Span>(

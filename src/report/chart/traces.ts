@@ -14,11 +14,16 @@ export interface Trace {
   gapBefore: Uint8Array;
   /** False where x goes back and forth, as in a hysteresis loop or a scatter plot. */
   isRising: boolean;
+  /** Each value holds until the next, however long that is. */
+  isHeld: boolean;
 }
 
 /** How many steps to either side show the pace there, and how many are needed to know it. */
 const NEARBY_STEPS = 4;
 const MIN_STEPS_TO_JUDGE = 3;
+/** A list of edges has a row at the start and the end of the capture too. */
+const EDGE_SHARE = 0.9;
+const MIN_EDGES = 8;
 
 function isSorted(x: Float64Array, direction: 1 | -1): boolean {
   for (let i = 1; i < x.length; i++) if (direction * (x[i] - x[i - 1]) < 0) return false;
@@ -65,6 +70,15 @@ function findGaps(table: ChartTable, values: Float64Array, x: Float64Array, rows
   return gapBefore;
 }
 
+/** Whether a table is a list of edges, as a logic analyser writes it: all is 0 or 1, and nearly each row changes one. */
+function isEdgeList({ x, columns }: ChartTable): boolean {
+  if (x.length < MIN_EDGES || !columns.every(({ values }) => values.every((value) => value === 0 || value === 1)))
+    return false;
+  let edges = 0;
+  for (let row = 1; row < x.length; row++) if (columns.some(({ values }) => values[row] !== values[row - 1])) edges++;
+  return edges >= EDGE_SHARE * (x.length - 1);
+}
+
 function gapsOver(maxGap: number, x: Float64Array): Uint8Array {
   return new Uint8Array(x.length).map((_, i) => Number(Math.abs(x[i] - x[i - 1]) > maxGap));
 }
@@ -86,6 +100,7 @@ export function tracesOf(table: ChartTable, maxGap?: number): Trace[] {
   const hasBand = (name: string): boolean => [name, `${name} min`, `${name} max`].every((each) => byName.has(each));
   const isBound = (name: string): boolean => / (min|max)$/.test(name) && hasBand(name.slice(0, -" min".length));
   const isRising = isSorted(table.x, 1);
+  const isHeld = isRising && isEdgeList(table);
   return table.columns
     .filter(({ name }) => !isBound(name))
     .map(({ name, unit = "", values }) => {
@@ -96,7 +111,8 @@ export function tracesOf(table: ChartTable, maxGap?: number): Trace[] {
           Number.isFinite(value) ? value : y[i],
         );
       const band = hasBand(name) ? { low: bound("min"), high: bound("max") } : undefined;
-      const gapBefore = maxGap === undefined ? findGaps(table, values, x, rows) : gapsOver(maxGap, x);
-      return { name, unit, x, y, band, gapBefore, isRising };
+      const gapBefore =
+        maxGap === undefined && !isHeld ? findGaps(table, values, x, rows) : gapsOver(maxGap ?? Infinity, x);
+      return { name, unit, x, y, band, gapBefore, isRising, isHeld };
     });
 }

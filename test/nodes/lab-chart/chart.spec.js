@@ -42,6 +42,13 @@ describe("lab-chart", () => {
     assert.deepEqual([picture.line(0).length, picture.line(1).length], [1, 0]);
   });
 
+  it("draws a logic analyser's edges as steps that hold through each silence", async () => {
+    const payload = Array.from({ length: 20 }, (_, i) => ({ time: EPOCH + i + (i < 10 ? 0 : 100), clock: i % 2 }));
+    const runs = (await draw(await start(), { payload })).line(0);
+    assert.equal(runs.length, 1);
+    assert.ok(runs[0].slice(1).every(([x, y], i) => x === runs[0][i][0] || y === runs[0][i][1]));
+  });
+
   it("leaves empty cells and outages as gaps, but joins sensors that take turns", async () => {
     const node = await start();
     const holed = hourly(12, (i) => ({ a: [3, 5].includes(i) ? null : i % 3, b: i % 4 }));
