@@ -26,6 +26,20 @@ function isSame(a: Float64Array, b: Float64Array): boolean {
   return a === b || (a.length === b.length && a.every((value, i) => value === b[i]));
 }
 
+/**
+ * The first row of each distinct x, and last the number of rows. An x gets as many rows as any part has at it.
+ * @param places for each part, which of the distinct x each of its points has.
+ */
+function firstRows(places: Uint32Array[], distinctCount: number): Uint32Array {
+  const starts = new Uint32Array(distinctCount + 1);
+  for (const part of places) {
+    const counts = new Uint32Array(distinctCount);
+    for (const place of part) starts[place + 1] = Math.max(starts[place + 1], ++counts[place]);
+  }
+  for (let place = 1; place <= distinctCount; place++) starts[place] += starts[place - 1];
+  return starts;
+}
+
 /** The parts on every x that any of them has, in rising order. */
 function onSharedX(parts: PointSignal[]): PointSignal[] {
   if (parts.every(({ x }) => isSame(x, parts[0].x))) return parts;
@@ -35,10 +49,17 @@ function onSharedX(parts: PointSignal[]): PointSignal[] {
     all.set(x, filled);
     filled += x.length;
   }
-  const x = all.sort().filter((value, i) => i === 0 || value !== all[i - 1]);
-  return parts.map((part) => {
+  const distinct = all.sort().filter((value, i) => i === 0 || value !== all[i - 1]);
+  const places = parts.map((part) =>
+    new Uint32Array(part.x.length).map((_, i) => indexAtOrBefore(distinct, part.x[i])),
+  );
+  const starts = firstRows(places, distinct.length);
+  const x = new Float64Array(starts[distinct.length]);
+  distinct.forEach((position, place) => x.fill(position, starts[place], starts[place + 1]));
+  return parts.map((part, index) => {
     const y = new Float64Array(x.length).fill(NaN);
-    part.x.forEach((position, i) => (y[indexAtOrBefore(x, position)] = part.y[i]));
+    const nextRows = starts.slice();
+    places[index].forEach((place, i) => (y[nextRows[place]++] = part.y[i]));
     return { ...part, x, y, sampleRateHz: part.x.length === x.length ? part.sampleRateHz : undefined };
   });
 }

@@ -2,12 +2,13 @@
 // settle which, and where they do not the user is asked.
 import { types } from "node:util";
 import type { LabError } from "../../base/errors";
-import { DAY_MS, fromWallTime, zoneOffsetMs } from "../../base/time-zone";
+import { DAY_MS } from "../../base/time-zone";
 import { MAX_CELL_LENGTH } from "./cells";
 import { DATE_ORDERS, type DateOrder, type DayReadings, readTime } from "./dates";
 import { cellError, type CellReader, type Place } from "./number-column";
 import { NumberList } from "./number-list";
 import { isMissingText } from "./numbers";
+import { wallTimeReader } from "./wall-times";
 
 const HOUR_MS = 3_600_000;
 const YEAR_MS = 365 * DAY_MS;
@@ -216,30 +217,4 @@ function passMidnights(times: Float64Array, periodMs: number): Float64Array {
     times[i] += periods * periodMs;
   }
   return times;
-}
-
-/**
- * Gives a function that turns the wall times of a log, in the log's order, into moments. The clocks show one hour
- * twice when summer time ends: where the log steps back in that hour, it has reached the second.
- */
-export function wallTimeReader(zone: string | undefined): (wallTime: number) => number {
-  let [quarter, offsetMs, isRepeated] = [NaN, 0, false];
-  let [previous, lastStepMs, isSecondPass] = [NaN, NaN, false];
-  return (wallTime) => {
-    if (Number.isNaN(wallTime)) return NaN;
-    // Clocks change on a quarter of an hour.
-    if (Math.floor(wallTime / (HOUR_MS / 4)) !== quarter) {
-      quarter = Math.floor(wallTime / (HOUR_MS / 4));
-      const moment = fromWallTime(wallTime, zone);
-      offsetMs = wallTime - moment;
-      isRepeated = zoneOffsetMs(moment + HOUR_MS, zone) === offsetMs - HOUR_MS;
-    }
-    const stepMs = wallTime - previous;
-    // An hourly log shows the same time twice. In any other, rows with equal times share a moment.
-    const stepsBack = stepMs < 0 ? lastStepMs >= 0 : stepMs === 0 && lastStepMs >= HOUR_MS;
-    isSecondPass = isRepeated && (isSecondPass || stepsBack);
-    previous = wallTime;
-    lastStepMs = stepMs;
-    return wallTime - offsetMs + (isSecondPass ? HOUR_MS : 0);
-  };
 }

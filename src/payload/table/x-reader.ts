@@ -20,7 +20,8 @@ import { isUnit, timeUnitIn, timeUnitOf } from "./names";
 import { dateOrderIn, type Notes, zoneIn } from "./notes";
 import { type CellReader, NumberColumn, type Place } from "./number-column";
 import type { ColumnProfile } from "./profile";
-import { TimeColumn, wallTimeReader } from "./time-column";
+import { TimeColumn } from "./time-column";
+import { wallTimeReader } from "./wall-times";
 import { isNumericTime, LOGGED_ROWS, SWEPT_NAME, type XChoice } from "./x-choice";
 
 /** What the heading of a column of times says where 05:30 is minutes and seconds. */
