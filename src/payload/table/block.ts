@@ -5,6 +5,7 @@ import { type CellKind, isComment, isValue, kindOfCell, kindOfColumn } from "./c
 import { spread } from "./delimiter";
 import { isUnit, kindOfName, unitInName } from "./names";
 import { SPACES } from "./scanner";
+import { withUpperNames, wordsAbove } from "./stacked-names";
 
 const BODY_ROWS = 60;
 /** Of so few rows all count, since one odd row would be half of the later ones. */
@@ -208,8 +209,11 @@ function isUnitRow(cells: string[], columns: number[]): boolean {
   return filled.length > 0 && units.length > 0.6 * filled.length;
 }
 
-/** @param headers the cells of the rows of words above the data, the nearest last. */
-function labelsOf(headers: string[][], body: Body): ColumnLabel[] | undefined {
+/**
+ * @param headers the cells of the rows of words above the data, the nearest last.
+ * @param cellsAbove gives what stands over the cells of one of those.
+ */
+function labelsOf(headers: string[][], body: Body, cellsAbove?: (at: number) => string[]): ColumnLabel[] | undefined {
   const { columns } = body;
   // The first column may go unnamed, as an index does. Channels may be named by their numbers, and values by their time.
   const isName = (cell: string | undefined, index: number): boolean =>
@@ -226,10 +230,14 @@ function labelsOf(headers: string[][], body: Body): ColumnLabel[] | undefined {
     (headers[unitsAt] === last || !isNames(last) || distinct(last) < distinct(headers[unitsAt - 1]));
   const names = hasUnits ? headers[unitsAt - 1] : headers.findLast(isNames);
   const units = hasUnits ? headers[unitsAt] : [];
-  return names?.map((name, index) => ({
+  if (!names) return undefined;
+  const labels = names.map((name, index) => ({
     name,
     unit: withoutBrackets(units[index] ?? "").replace(/^[#-]$/, "") || undefined,
   }));
+  const at = headers.indexOf(names);
+  const named = names.flatMap((name, index) => (name && body.kinds[index] !== "time" ? [index] : []));
+  return at > 0 && cellsAbove ? withUpperNames(labels, cellsAbove(at), named) : labels;
 }
 
 /** Whether the heading ends in a list of settings and a title, such as "Mode,Detail" and "Data", and so has no names. */
@@ -251,8 +259,11 @@ function endsInSettings(heading: Row[], body: Body): boolean {
   );
 }
 
-/** @param rows the first rows of the file. */
-export function findBlock(rows: Row[], delimiter: string): Block {
+/**
+ * @param rows the first rows of the file.
+ * @param lineOf gives a row as it is written.
+ */
+export function findBlock(rows: Row[], delimiter: string, lineOf: (row: Row) => string): Block {
   const body = new Body(rows);
   const { width, columns } = body;
   const cellsOf = (row: Row): string[] => headerCells(row, body, delimiter);
@@ -286,11 +297,14 @@ export function findBlock(rows: Row[], delimiter: string): Block {
   const strays = above.slice(lastWords + 1).filter(isWords).length;
   const lastNote = isFull && strays <= 1 ? lastWords : above.findLastIndex(isWords);
   const heading = above.slice(0, Math.max(lastNote, above.findLastIndex(isRule)) + 1);
-  const headers = heading
-    .filter((row) => !isRule(row))
-    .slice(-MAX_HEADER_ROWS)
-    .map(cellsOf);
-  const labels = headers.length > 0 && !endsInSettings(heading, body) ? labelsOf(headers, body) : undefined;
+  const headerRows = heading.filter((row) => !isRule(row)).slice(-MAX_HEADER_ROWS);
+  const headers = headerRows.map(cellsOf);
+  const cellsAbove = (at: number): string[] => {
+    const cells =
+      delimiter === SPACES ? wordsAbove(lineOf(headerRows[at - 1]), lineOf(headerRows[at])) : headers[at - 1];
+    return delimiter !== SPACES || cells.length === headers[at].length ? cells : [];
+  };
+  const labels = headers.length > 0 && !endsInSettings(heading, body) ? labelsOf(headers, body, cellsAbove) : undefined;
   // A header may stand above some lines of remarks.
   const earlier = labels ? undefined : heading.findLast(isTellingHeader);
   const found = earlier ? labelsOf([cellsOf(earlier)], body) : labels;

@@ -1,6 +1,7 @@
 // Feeds the rows of a file to the reader, and decides what becomes of those that are no data: a remark, a heading
 // written again, a second table, a stray line, or one that was cut off.
 import { badInput, describe, type LabError } from "../../base/errors";
+import { counted } from "../../base/format";
 import { reportProgress } from "../../base/progress";
 import type { Signal } from "../signal";
 import type { Block } from "./block";
@@ -14,6 +15,11 @@ import { columnsOf } from "./x-choice";
 /** So many numbers with the same decimals show that a logger always writes those. */
 const FIXED_FORMAT_ROWS = 8;
 
+interface FileBlock extends Block {
+  /** Spaces part the cells, so an empty one leaves no trace. */
+  isSpaced: boolean;
+}
+
 function decimalsOf(cell = ""): number {
   return /[.,](\d+)$/.exec(cell)?.[1].length ?? 0;
 }
@@ -23,6 +29,8 @@ class RowFeeder {
   footerLines = 0;
   /** Those of them that have several values. */
   private footerRows = 0;
+  /** The lines of spaced rows that lack a value, where nothing shows which. */
+  private readonly short = { count: 0, firstLine: 0 };
   /** The row as the reader sees it, which differs from the file's where a later heading has another order. */
   private cells: RowCells;
   private width: number;
@@ -36,7 +44,7 @@ class RowFeeder {
     private readonly file: TextFile,
     private readonly scanner: RowScanner,
     private readonly table: TableReader,
-    private readonly block: Block,
+    private readonly block: FileBlock,
     private readonly sample: string[][],
   ) {
     this.cells = scanner;
@@ -59,6 +67,11 @@ class RowFeeder {
       if (plainRows && isUsual && this.footerLines === 0 && this.cells === scanner)
         table.length += plainRows.read(this.width);
     }
+    const { count, firstLine } = this.short;
+    if (count > 0)
+      table.warnings.push(
+        `Values may be shifted: cells are lacking in ${counted(count, "row")}, first in row ${firstLine}, and spaces do not show which. Write NaN for a missing value.`,
+      );
     if (this.footerLines > 0 && this.footerRows > FEW_LINES)
       table.warnings.push(`The end was skipped: the last ${this.footerLines} lines are no rows of this table.`);
   }
@@ -87,10 +100,21 @@ class RowFeeder {
     const problem = this.shapeProblem(cells) ?? table.add(this.cells, scanner.line);
     this.footerLines = problem ? this.footerLines + 1 : 0;
     if (problem) table.skip(problem);
+    else if (this.mayBeShifted(cells)) {
+      this.short.count++;
+      this.short.firstLine ||= scanner.line;
+    }
     if (this.footerLines <= 1) this.footerRows = 0;
     if (problem && cells.filter(isValue).length > 1) this.footerRows++;
     if (problem && !hasValues && cells.length > 1) this.newHeading = { cells, line: scanner.line };
     return true;
+  }
+
+  /** Whether a spaced row lacks a value, so that one which is read may be that of a later column. */
+  private mayBeShifted({ length }: string[]): boolean {
+    const { isSpaced, valueColumns } = this.block;
+    if (!isSpaced || length > valueColumns[valueColumns.length - 1]) return false;
+    return this.table.choice.y.some(({ index }) => index < length);
   }
 
   /** Takes a heading that has the columns which are read, in whatever order, as InfluxDB writes one for each table. */
@@ -144,7 +168,7 @@ export function readRows(
   file: TextFile,
   scanner: RowScanner,
   table: TableReader,
-  block: Block,
+  block: FileBlock,
   sample: string[][],
 ): Signal {
   const feeder = new RowFeeder(file, scanner, table, block, sample);

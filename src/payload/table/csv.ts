@@ -1,7 +1,7 @@
 // Reads a file of text as instruments, loggers and people save it. The steps, and where each is:
 //   1. Make a table of a log or an odd layout     log-lines.ts, layouts.ts
 //   2. Find the delimiter                         delimiter.ts
-//   3. Find the block of data and its headings    block.ts, notes.ts, layouts.ts
+//   3. Find the block of data and its headings    block.ts, stacked-names.ts, notes.ts, layouts.ts
 //   4. Work out what each column is, and choose   profile.ts, x-choice.ts, clocks.ts, select.ts, doubts.ts
 //   5. Read the rows, and find the time base      csv-rows.ts, reader.ts, x-reader.ts, sensors.ts
 import { badInput } from "../../base/errors";
@@ -15,7 +15,7 @@ import { findLogRewrite } from "./log-lines";
 import { readNotes } from "./notes";
 import { readNumber } from "./numbers";
 import { TableReader } from "./reader";
-import { MAX_COLUMNS, RowScanner } from "./scanner";
+import { MAX_COLUMNS, RowScanner, SPACES } from "./scanner";
 import type { TextFile } from "./text-file";
 
 /** The layout is worked out from this much of the file's start. */
@@ -108,7 +108,7 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
   const rows = whole
     .filter(({ line, cells }) => line < (headers.at(1)?.line ?? Infinity) && cells.length > noteColumns)
     .map((row) => ({ ...row, cells: row.cells.slice(noteColumns) }));
-  const block = findBlock(rows, delimiter);
+  const block = findBlock(rows, delimiter, ({ offset }) => file.text(offset, file.nextLine(offset)));
   const noteRows = (noteColumns > 0 ? whole.slice(0, FIRST_ROWS) : block.heading).map(({ cells }) => cells);
   const facts = layout?.read?.({ ...block, notes: noteRows }) ?? {};
   const labels = facts.labels ?? block.labels;
@@ -145,5 +145,5 @@ export function readCsv(original: TextFile, options: ReadOptions, sampleRateHz?:
       .length > FEW_NOTES
   )
     table.warnings.push(`An earlier table was passed over: the numbers above row ${data[0].line} have other columns.`);
-  return readRows(file, scanner, table, { ...block, labels }, sample);
+  return readRows(file, scanner, table, { ...block, labels, isSpaced: log?.isSpaced ?? delimiter === SPACES }, sample);
 }

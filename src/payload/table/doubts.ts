@@ -76,6 +76,9 @@ function unreadTime(chosen: Chosen): string | undefined {
   const { x, isXOpen } = chosen;
   const [first] = x?.columns ?? [];
   const isClock = first?.kind === "time" && !first.hasDate;
+  const isDay = first?.kind === "time" && !first.hasClock && x?.columns.length === 1;
+  const clock = isDay ? unread(chosen, /^\d\d?:\d\d/).find(({ nameKind }) => nameKind.startsWith("time")) : undefined;
+  if (clock && isXOpen) return `Time not read: "${clock.name}" has ${exampleOf(clock)}. Write it like 14:05:00.`;
   const isSettled = x?.form === "parts" || (first && (first.kind === "number" ? isNumericTime(first) : !isClock));
   if (!isXOpen || isSettled || (x && !x.isGuess && !isClock)) return undefined;
   const named = unread(chosen, /\d/).filter(({ nameKind }) => nameKind === "time" || nameKind === "timelike");

@@ -24,12 +24,15 @@ const LEVEL = /^\[?(INFO|DEBUG)\b\]?\s*(?:[-:]\s+)?/;
 const NUMBER = String.raw`[-+]?\d+(?:\.\d+|,\d+(?=\s|$|[°%;]))?(?:e[-+]?\d+)?|nan\b|inf\b|ovf\b`;
 /** A label, then a value, then a word that may be its unit. */
 const LABELLED = new RegExp(
-  String.raw`(\p{L}[\p{L}\d_.()[\]/%° -]{0,40}?)\s*(?:([:=])\s*|\s+(?![-+]?[\d.]+\s*[:=](?!\d\d?:)))(${TIME}|${DATE}|${NUMBER})`,
+  String.raw`(\p{L}[\p{L}\d_.()[\]/%° -]{0,40}?)\s*(?:([:=])\s*|\s+(?![-+]?[\d.]+\s*[:=](?!\d\d?:)))(${TIME}|${DATE}|\d+:\d(?!\d)|${NUMBER})`,
   "giu",
 );
 const UNIT_AFTER = /^ ?([^\s,;|:=\d][^\s,;|:=]*)(?![^\s,;|]*\s*[:=])/;
 const SOURCE = /^\s*(\p{L}{1,20} ?\d{1,3}):\s+(?=\p{L})(?!nan\b|inf\b|ovf\b)/iu;
+/** A label with words for its value, as in "Pump: off". Where most readings have one, it is no stray line. */
+const STATE = /^\s*(\p{L}[^:=]{0,40})[:=]\D*$/u;
 const MAX_LINE_LENGTH = 2000;
+const MAX_READING_LINES = 100;
 /** A label that is rarer than this, beside the commonest, is part of a message. */
 const LABEL_SHARE = 0.05;
 
@@ -37,6 +40,8 @@ export interface LogRewrite {
   rewrite: (lines: Iterable<string>) => Iterable<string>;
   /** How many lines it puts above those of the file. */
   addedLines: number;
+  /** The file has spaces between its cells. */
+  isSpaced?: boolean;
 }
 
 interface Labelled {
@@ -84,6 +89,35 @@ function labelReader(head: string[]): (text: string) => Labelled[] {
   };
 }
 
+function isLoneStamp(line: string): boolean {
+  const { stamp, rest } = splitStamp(line);
+  return stamp !== undefined && rest === "" && stamp.includes(":");
+}
+
+/** Whether a stamp on a line of its own closes its reading: then the log starts with a whole one that has no stamp. */
+function stampsFollow(head: string[]): boolean {
+  const firstLabel = (lines: string[]): string | undefined => lines.flatMap(labelledIn).at(0)?.label;
+  const at = head.findIndex((line) => /\d:\d\d/.test(line));
+  const label = firstLabel(head.slice(0, at));
+  return label !== undefined && label === firstLabel(head.slice(at + 1).filter((line) => !isLoneStamp(line)));
+}
+
+/** Puts each stamp that has a line of its own in front of the lines of its reading, and leaves that line empty. */
+function* withStampsInFront(lines: Iterable<string>, follows: boolean): Generator<string> {
+  let stamp = "";
+  let held: string[] = [];
+  const stamped = (line: string): string => (stamp && line.trim() && !isComment(line) ? `[${stamp}] ${line}` : line);
+  for (const line of lines) {
+    if (isLoneStamp(line)) {
+      stamp = splitStamp(line).stamp ?? "";
+      yield* [...held.map(stamped), ""];
+      held = [];
+    } else if (!follows) yield stamped(line);
+    else if (held.push(line) > MAX_READING_LINES) yield* held.splice(0, 1);
+  }
+  yield* held;
+}
+
 /** A column for each label. Lines that follow one another are one row until a label comes again, or the stamp changes. */
 function labelledRewrite(head: string[], hasStamps: boolean): LogRewrite {
   const labelsOf = labelReader(head);
@@ -96,6 +130,11 @@ function labelledRewrite(head: string[], hasStamps: boolean): LogRewrite {
     .slice(0, MAX_COLUMNS - 1);
   const labels = usual.map(([label]) => label);
   const names = usual.map(([label, { unit }]) => (unit ? `${label} (${unit})` : label));
+  const states = head.map((line) => STATE.exec(splitStamp(line).rest)?.[1]);
+  const usualStates = [...new Set(states)].filter(
+    (label) => label !== undefined && states.filter((each) => each === label).length > Math.max(1, most / 2),
+  );
+  const isState = (text: string): boolean => usualStates.length > 0 && usualStates.includes(STATE.exec(text)?.[1]);
   const join = (stamp: string, cells: string[]): string => (hasStamps ? [stamp, ...cells] : cells).join("\t");
   function* rewrite(lines: Iterable<string>): Generator<string> {
     yield join("time", names);
@@ -106,11 +145,14 @@ function labelledRewrite(head: string[], hasStamps: boolean): LogRewrite {
       const { stamp = "", rest } = splitStamp(line);
       const values = isComment(line) ? [] : labelsOf(rest).filter(({ label }) => labels.includes(label));
       const isTaken = ({ label }: Labelled): boolean => Boolean(row?.cells[labels.indexOf(label)]);
-      if (row && (values.length === 0 ? held.length > 100 : stamp !== row.stamp || values.some(isTaken))) {
+      if (
+        row &&
+        (values.length === 0 ? held.length > MAX_READING_LINES : stamp !== row.stamp || values.some(isTaken))
+      ) {
         yield* [join(row.stamp, row.cells), ...held];
         [row, held] = [undefined, []];
       }
-      const other = values.length === 0 && /[\p{L}\d]/u.test(rest) ? rest.replaceAll("\t", " ") : "";
+      const other = values.length === 0 && /[\p{L}\d]/u.test(rest) && !isState(rest) ? rest.replaceAll("\t", " ") : "";
       if (row) held.push(other);
       else if (values.length === 0) yield other;
       else row = { stamp, cells: labels.map(() => "") };
@@ -140,7 +182,7 @@ function stampedRewrite(head: string[], options: ReadOptions): LogRewrite {
       else yield (!hasData && cells.length === width && (stamp || width > 1) ? ["time", ...cells] : cells).join("\t");
     }
   }
-  return { rewrite, addedLines: 0 };
+  return { rewrite, addedLines: 0, isSpaced: delimiter === SPACES };
 }
 
 /** How to make a table of a log. Undefined for a file that is one already. @param head its first lines. */
@@ -154,6 +196,13 @@ export function findLogRewrite(head: string[], delimiter: string, options: ReadO
     const hasNumbers = !isLoose && splitLine(rest, delimiter).some((cell) => kindOfCell(cell) === "number");
     return !hasNumbers && !/^\s*[-+]?\d/.test(rest) && labelledIn(rest).some(({ isMarked }) => isMarked);
   };
+  const readings = body.filter((line) => !isLoneStamp(line));
+  const hasLoneStamps = head.filter(isLoneStamp).length > Math.max(1, head.length / MAX_READING_LINES);
+  if (hasLoneStamps && !hasStamps && readings.filter(isLabelled).length > 0.4 * readings.length) {
+    const follows = stampsFollow(head);
+    const { rewrite, addedLines } = labelledRewrite([...withStampsInFront(head, follows)], true);
+    return { rewrite: (lines) => rewrite(withStampsInFront(lines, follows)), addedLines };
+  }
   if (most(isLabelled)) return labelledRewrite(head, hasStamps);
   const isStampApart = (line: string): boolean =>
     kindOfCell(splitLine(line, delimiter)[0]) === "time" &&

@@ -76,6 +76,9 @@ export function unitInName(written: string): string | undefined {
     .replace("℉", "°F");
   const bracketed = [...name.matchAll(/(\s?)[([]([^()[\]]{1,16})[)\]]/g)];
   const known = bracketed.findLast(([, , unit]) => isUnit(unit));
+  // A letter in brackets after a unit names a phase or a channel, as in "Energy Wh (A)".
+  const before = known && /^[A-C]$/.test(known[2]) ? /[ _]([^\s_]+) ?$/.exec(name.slice(0, known.index))?.[1] : "";
+  if (before && /^[mkM]?(V|W|Wh|Hz)$/.test(before)) return before;
   if (known) return known[2].trim();
   const [whole, space, last] = bracketed.at(-1) ?? [];
   const isOther = last && (space || whole?.endsWith("]")) && !/^[\d\s#]+$|:|yy|utc|gmt/i.test(last);

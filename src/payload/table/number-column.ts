@@ -8,6 +8,8 @@ import { isMissingText, readNumber, readSwitch } from "./numbers";
 
 /** Larger values are damage, and their squares would overflow. */
 export const MAX_VALUE = 1e100;
+/** So many numbers with no unit show that their column is written so. */
+const PLAIN_NUMBERS = 20;
 
 /** Names a row in an error. */
 export type Place = (row: number) => string;
@@ -39,7 +41,7 @@ export class NumberColumn implements CellReader {
     private readonly decimal: ReadOptions["decimal"],
     private readonly place: Place,
     capacity: number,
-    private readonly isSwitch = false,
+    private readonly words: { isSwitch?: boolean; missingMark?: string } = {},
   ) {
     this.values = new NumberList(capacity);
   }
@@ -84,20 +86,28 @@ export class NumberColumn implements CellReader {
 
   private read(cell: unknown, row: number): number | undefined {
     if (cell === null || cell === undefined) return NaN;
-    const state = this.isSwitch ? readSwitch(cell) : undefined;
+    const state = this.words.isSwitch ? readSwitch(cell) : undefined;
     if (state !== undefined || typeof cell !== "string") return state;
     const text = cell.trim();
     if (text.length > MAX_CELL_LENGTH) return undefined;
-    if (isMissingText(text)) return NaN;
+    if (text === this.words.missingMark || isMissingText(text)) return NaN;
     const { readings, unit } = readNumber(text);
     const [withPoint, withComma] = readings;
     if (Number.isNaN(withPoint) && Number.isNaN(withComma)) return undefined;
+    if (unit !== "" && this.unit === undefined && this.hasNoUnit()) return undefined;
     if (unit !== "" && unit !== (this.unit ??= unit))
       throw cellError(this.place(row), text, "has another unit than the numbers before it. Use one throughout.");
     if (this.decimal === undefined) return this.choose(withPoint, withComma, text, row);
     const value = this.decimal === "comma" ? withComma : withPoint;
     if (!Number.isNaN(value)) return value;
     throw cellError(this.place(row), text, `has no decimal ${this.decimal}. Change "Decimal separator".`);
+  }
+
+  /** After many plain numbers, letters behind one are damage and no unit. A bare 0 shows nothing. */
+  private hasNoUnit(): boolean {
+    let count = 0;
+    for (let i = 0; i < this.values.length && count < PLAIN_NUMBERS; i++) if (this.values.at(i)) count++;
+    return count === PLAIN_NUMBERS;
   }
 
   private choose(withPoint: number, withComma: number, text: string, row: number): number {

@@ -10,6 +10,8 @@ const MISSING = new RegExp(
     "#n\\/a|#nv|#[a-z/0]+[!?]|unavailable|unknown",
     // What meters, scopes and the Arduino library write for a value beyond their range.
     "[+-]?(inf|infinity|∞|ovf|ovld|o\\.?l\\.?|0\\.?l|over|overload|overflow|over ?range|under ?range)|err|error",
+    // What programs built with Microsoft's C library print for NaN and infinity, and a meter's error code.
+    "[+-]?1[.,]#(qnan|snan|ind|inf)0*|#-\\d+",
   ].join("|")})$`,
   "i",
 );

@@ -2,6 +2,7 @@
 import type { ColumnLabel } from "../signal";
 import { type CellKind, kindOfCell, kindOfColumn, MAX_CELL_LENGTH } from "./cells";
 import { readTime } from "./dates";
+import { letterMarkIn } from "./missing-marks";
 import { isUnit, kindOfName, type NameKind, unitInName, withUniqueNames, wordsOf } from "./names";
 import { readNumber, readSwitch } from "./numbers";
 
@@ -36,6 +37,8 @@ export interface ColumnProfile extends ColumnLabel {
   counts: boolean;
   /** It holds true and false. Its kind is `text`. */
   isSwitch: boolean;
+  /** The letter that stands for a missing number, which `cells` has as empty. */
+  missingMark: string | undefined;
 }
 
 function roughNumber(cell: unknown, kind: CellKind, prefersComma: boolean): number {
@@ -62,9 +65,9 @@ function trendOf(values: number[]): Pick<ColumnProfile, "isOrdered" | "isMonoton
   };
 }
 
-/** "min" is no unit of time in a name that has a twin with "max". */
-function isMinimum({ name }: ColumnLabel, all: ColumnLabel[]): boolean {
-  const twin = wordsOf(name).replace(/(^| )min$/, "$1max");
+/** A minimum or a mean that has a twin with "max" is of something measured, and its "min" is no unit of time. */
+function isSummary({ name }: ColumnLabel, all: ColumnLabel[]): boolean {
+  const twin = wordsOf(name).replace(/(^| )(min|avg|mean)$/, "$1max");
   return twin !== wordsOf(name) && all.some((other) => wordsOf(other.name) === twin);
 }
 
@@ -82,13 +85,14 @@ function labelBeside(sample: unknown[][], index: number): ColumnLabel | undefine
 
 /** The one unit that a column called "Unit" gives the numbers before it, or a column "Value" after it. */
 function unitBeside(labels: ColumnLabel[] | undefined, sample: unknown[][], index: number): string | undefined {
-  const [first = []] = sample;
+  const filled = sample.filter((row) => kindOfCell(row[index]) !== "missing");
+  const [first = []] = filled;
   const isUnits = (column: number): boolean =>
     /^units?$/i.test(labels?.[column]?.name ?? "") && kindOfCell(first[column]) === "text";
   const isValues = (column: number): boolean => /^value$/i.test(labels?.[column]?.name ?? "");
   const at =
     isUnits(index + 1) && !isValues(index + 2) ? index + 1 : isUnits(index - 1) && isValues(index) ? index - 1 : -1;
-  return at >= 0 && kindOfCell(first[index]) === "number" && sample.every((row) => row[at] === first[at])
+  return at >= 0 && kindOfCell(first[index]) === "number" && filled.every((row) => row[at] === first[at])
     ? String(first[at])
     : undefined;
 }
@@ -105,7 +109,8 @@ export function profileColumns(
     return { name, unit: unit || (unitInName(name) ?? unitBeside(labels, sample, index)) };
   });
   return withUniqueNames(written).map((label, index) => {
-    const cells = sample.map((row) => row[index]);
+    const missingMark = letterMarkIn(sample.map((row) => row[index]));
+    const cells = sample.map((row) => (missingMark && row[index] === missingMark ? "" : row[index]));
     const kind = kindOfColumn(cells);
     const isValues = kind === "number" || kind === "time";
     const numbers = cells.map((cell) => (isValues ? roughNumber(cell, kind, prefersComma) : NaN));
@@ -121,13 +126,13 @@ export function profileColumns(
     const nameKind =
       !isNamed || isTemperature
         ? "other"
-        : isMinimum(written[index], written)
+        : isSummary(written[index], written)
           ? "quantity"
           : kindOfName(written[index]);
     return {
       ...label,
       ...trend,
-      ...{ index, kind, cells, numbers, values, distinctCount, isWhole },
+      ...{ index, kind, cells, numbers, values, distinctCount, isWhole, missingMark },
       words: isNamed ? wordsOf(written[index].name) : undefined,
       nameKind: nameKind === "counter" && (kind !== "number" || !isWhole) ? "other" : nameKind,
       hasDate: typeof times[0] !== "string" || readTime(times[0].trim())?.day !== undefined,

@@ -89,9 +89,7 @@ export class TableReader {
     // A date takes two numbers while it is read.
     requireMemory(8 * rowCount * (valueColumns.length + 2), "The table", "Send it in parts, or ask for fewer columns.");
     this.x = x && new XReader(x, options, notes, placeOf, rowCount);
-    this.values = valueColumns.map(
-      (column) => new NumberColumn(options.decimal, placeOf(column), rowCount, column.isSwitch),
-    );
+    this.values = valueColumns.map((column) => new NumberColumn(options.decimal, placeOf(column), rowCount, column));
     this.readers = [...(this.x?.readers ?? []), ...this.values];
     const xColumns = this.x?.columns ?? [];
     this.indexes = [...xColumns, ...valueColumns].map(({ index }) => index);
