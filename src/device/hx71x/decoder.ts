@@ -60,9 +60,9 @@ const NANS_TO_GIVE_UP = 3;
 const KEPT_LINES = 4;
 /** Far beyond any load, and small enough that no sum or square of readings overflows. */
 const MAX_VALUE = 1e15;
-/** The colours of a console. */
+/** The colours of a console, and the moves of its cursor. */
 // eslint-disable-next-line no-control-regex
-const ANSI_STYLE = /\x1b\[[\d;]*m/g;
+const ANSI_STYLE = /\x1b\[[\d;]*[mHJK]/g;
 /** The degree sign of a sketch that is not saved as UTF-8. */
 const BROKEN_DEGREE = /(?<=\d ?)\uFFFD(?=[CF]\b)/g;
 const NOT_FOUND = /HX71\w+ (is )?not (found|ready)|check MCU>HX71/i;

@@ -27,7 +27,7 @@ export function rankOf(field: PrintedField, wantedUnit: string | undefined): num
     if (!physicalUnit(unit)) return /^([mu]?s|sec|min)$/.test(unit) ? RANK.never : RANK.otherUnit;
     return wantedUnit !== undefined && unitFactor(unit, wantedUnit) ? RANK.wantedUnit : RANK.unit;
   }
-  if (isLibraryLabel(name)) return /hx71\w+\./i.test(name) ? RANK.chipLabel : RANK.libraryLabel;
+  if (isLibraryLabel(name)) return /hx71\w+(\.|:\d+\])/i.test(name) ? RANK.chipLabel : RANK.libraryLabel;
   return name === "" ? RANK.bare : RANK.unknownLabel;
 }
 
@@ -35,6 +35,9 @@ export function rankOf(field: PrintedField, wantedUnit: string | undefined): num
 export function isSameQuantity(a: PrintedField, b: PrintedField): boolean {
   const factor = a.unit && b.unit && a.unit !== b.unit ? unitFactor(b.unit, a.unit) : undefined;
   if (!factor) return false;
+  // In "1 kg 250 g" or "2 lb 3 oz", the second is the rest of the first.
+  const isRest = factor < 1 && b.name === "" && a.resolution === undefined && b.value > 0 && factor * b.value < 1;
+  if (isRest && a.value !== 0) return false;
   // Sketches often read the chip again for each unit.
   const slack = (a.resolution ?? 1) + factor * (b.resolution ?? 1) + 0.05 * Math.abs(a.value);
   return Math.abs(a.value - factor * b.value) <= slack;

@@ -4,7 +4,7 @@ import { parseJson } from "../../../base/store";
 import { physicalUnit } from "../units";
 import { isLibraryLabel, memoized, type PrintedField, resolutionOf, unitInLabel, unitOf } from "./labels";
 
-const CLOCK = String.raw`\d{1,2}:\d\d:\d\d(?:[.:]\d+)?(?: ?[AP]M\b|Z|[-+]\d\d:?\d\d)?`;
+const CLOCK = String.raw`\d{1,2}:\d\d?:\d\d?(?:[.:]\d+)?(?: ?[AP]M\b|Z|[-+]\d\d:?\d\d)?`;
 const DATE = String.raw`\d{4}[-/]\d\d?[-/]\d\d?T?|\d\d?[./]\d\d?[./]\d{4}`;
 /** What consoles put before a line: a date and time, an uptime in brackets, a log level, the Arduino IDE's arrow. */
 const CONSOLE_PREFIX = new RegExp(
@@ -13,17 +13,24 @@ const CONSOLE_PREFIX = new RegExp(
 /** Digits that are no value: a time, a date, an address, or a qualifier in brackets as in "get_units(10):". */
 const NO_VALUE = String.raw`${CLOCK}|${DATE}|0x[\da-f]+|\([^()]*\)(?=\s*[:=])|\[[^[\]]*[a-z][^[\]]*\]|'[^']*'(?=:)`;
 const DIGITS = String.raw`[-+]?(?:\d{1,3}(?:,\d{3})+\.\d+(?= ?[a-z]+(?![\w:=]))|\d+(?:\.\d+)?(?:e[-+]?\d+)?|\.\d+|(?:nan|inf|ovf)\b)`;
+/** A word that may be a unit, or a quotient or product of two: "kg", "kg/cm2", "N.m". */
+const WORD = String.raw`[\p{L}°%℃*\uFFFD][\p{L}\d]*(?:\/\p{L}+[23²³]?|[.·*-]c?m)?`;
 /** A number on its own, so not the 711 of HX711 or a part of 0.5.2, and then the word that may be its unit. */
 const TOKEN = new RegExp(
-  String.raw`${NO_VALUE}|(?<![\w.+-])(${DIGITS})(?![\d/-]|\.\w|\s*[:=])(?:([ \t]*|, ?)([\p{L}°%℃*\uFFFD][\p{L}\d]*(?:\/\p{L}+)?)(?![\p{L}\w]|\s*[:=]))?`,
+  String.raw`${NO_VALUE}|(?<![\w.+-])(${DIGITS})(?![\d/-]|\.\w|\s*[:=])(?:([ \t]*|, ?)(${WORD}|\(${WORD}\)|\[${WORD}\])(?![\p{L}\w]|\s*[:=]))?`,
   "giu",
 );
 /** A cell that starts with its number, after any console's prefix. */
 const PLAIN_CELL = /(^|-> )([-+−]?[\d.]|nan$|inf$|ovf$)/i;
+/** Up to three words, after any number of a channel. */
+const COLUMN_NAME = /^(\d+ )?\p{L}[^ ]*( [^ ]*){0,2}$/u;
 /** Bounds how deep JSON is searched. */
 const MAX_PATH_LENGTH = 200;
 const SEPARATORS = /^[\s,;|"{}[\]()<>]*$/;
-const BEFORE_LABEL = /^[\s,;|"{>)*#/-]+/;
+/** Punctuation, after any message that was printed with no line's end: "Place a known weight...Result:". */
+const BEFORE_LABEL = /^(?:.*(?:\.{3}|!)(?=\s*\p{L}))?[\s,;|"{>)*#&/-]*/u;
+/** A scale with a display prints its sign in the first column. After a console's prefix, a dash only parts. */
+const PADDED_SIGN = /^([-+]) +(?=\d)/;
 const CLOCKS = new RegExp(`${CLOCK}|${DATE}`, "g");
 /** What the ROM of an ESP32 or ESP8266 prints as it starts. */
 const BOOT_LINE = /^\s*(ets |rst:|configsip|clk_drv|mode:\w+, clock div|load[: ]0x|ho \d+ tail|tail \d+$|SPIWP)/;
@@ -57,6 +64,12 @@ export function checkPunctuation(
 /** Gives the same string for each line, which is quicker to look up than a new one. */
 const pathsUnder = memoized((parent) => memoized((key) => `${parent}.${key}`));
 
+/** The name of the weight, which is in kg, where an object's keys mark it as Tasmota's. Older versions send it alone. */
+function tasmotaWeightIn(object: object): RegExp | undefined {
+  if ("WeightRaw" in object && "AbsRaw" in object) return /(^|\.)Weight$/;
+  return "Time" in object && "HX711" in object ? /(^|\.)HX711\.Weight$/ : undefined;
+}
+
 function jsonFields(value: unknown, name: string, fields: PrintedField[]): PrintedField[] {
   if (name.length > MAX_PATH_LENGTH) return fields;
   if (typeof value === "object" && value !== null) {
@@ -66,11 +79,9 @@ function jsonFields(value: unknown, name: string, fields: PrintedField[]): Print
       const step = Array.isArray(value) ? String(Number(key) + 1) : key;
       jsonFields(item, name ? pathsUnder(name)(step) : step || ".", fields);
     }
-    applyUnitKeys(entries, fields.slice(first));
-    // These two keys mark Tasmota's message, whose weight is in kg.
-    if ("WeightRaw" in value && "AbsRaw" in value) {
-      for (const field of fields.slice(first)) if (/(^|\.)Weight$/.test(field.name)) field.unit = "kg";
-    }
+    applyUnitKeys(name, entries, fields.slice(first));
+    const tasmotaWeight = tasmotaWeightIn(value);
+    if (tasmotaWeight) for (const field of fields.slice(first)) if (tasmotaWeight.test(field.name)) field.unit = "kg";
   } else if (typeof value === "number") {
     fields.push({
       name,
@@ -86,16 +97,25 @@ function jsonFields(value: unknown, name: string, fields: PrintedField[]): Print
   return fields;
 }
 
-/** `"unit": "kg"` is that of the one reading beside it, and Tasmota's `"TempUnit": "F"` that of its temperatures. */
-function applyUnitKeys(entries: [string, unknown][], fields: PrintedField[]): void {
+/**
+ * `"unit": "kg"` is that of the one reading beside it, `"mass_unit"` that of the `"mass"` beside it, and Tasmota's
+ * `"TempUnit": "F"` that of its temperatures.
+ */
+function applyUnitKeys(parent: string, entries: [string, unknown][], fields: PrintedField[]): void {
   for (const [key, word] of entries) {
-    if (typeof word !== "string" || !/^(units?|unit_of_measurement|tempunit)$/i.test(key)) continue;
+    const owner = typeof word === "string" ? /^(.*?)_?(?:units?|unit_of_measurement)$/i.exec(key)?.[1] : undefined;
+    if (owner === undefined) continue;
     const bare = fields.filter(({ unit }) => unit === undefined);
-    const known = bare.filter(({ name }) => isLibraryLabel(name));
-    if (/^temp/i.test(key))
-      bare.filter(({ name }) => /temperature$/i.test(name)).forEach((field) => (field.unit = unitOf(word)));
-    else if (bare.length === 1 || known.length === 1) (known[0] ?? bare[0]).unit = unitOf(word);
+    for (const field of ownersOfUnit(owner.toLowerCase(), parent, bare)) field.unit = unitOf(word as string);
   }
+}
+
+function ownersOfUnit(owner: string, parent: string, fields: PrintedField[]): PrintedField[] {
+  const keyOf = ({ name }: PrintedField): string => name.slice(parent ? parent.length + 1 : 0).toLowerCase();
+  if (owner === "temp") return fields.filter((field) => /^temp$|temperature$/.test(keyOf(field)));
+  if (owner !== "") return fields.filter((field) => keyOf(field) === owner);
+  const known = fields.length === 1 ? fields : fields.filter((field) => isLibraryLabel(keyOf(field)));
+  return known.length === 1 ? known : [];
 }
 
 /** JSON may follow a console's prefix, as in Tasmota's "MQT: tele/scale/SENSOR = {…}". */
@@ -153,7 +173,7 @@ export function printedFields(line: string, wanted: readonly string[] = []): Pri
   if (BOOT_LINE.test(line)) return [];
   const json = embeddedJson(line);
   return json === undefined
-    ? textFields(line.replace(CONSOLE_PREFIX, "").replaceAll("−", "-"), wanted)
+    ? textFields(line.replaceAll("−", "-").replace(PADDED_SIGN, "$1").replace(CONSOLE_PREFIX, ""), wanted)
     : jsonFields(json, "", []);
 }
 
@@ -167,7 +187,7 @@ function cellsOf(line: string): string[] {
 /** The names in a line such as "time_ms,weight_g", which may head the lines that follow. */
 export function columnNames(line: string): string[] | undefined {
   const names = cellsOf(line.replace(CONSOLE_PREFIX, ""));
-  const isName = (name: string): boolean => /^\p{L}/u.test(name) && name.split(" ").length <= 3 && !/[.!:]$/.test(name);
+  const isName = (name: string): boolean => COLUMN_NAME.test(name) && !/[.!:]$/.test(name);
   return names.length > 1 && names.every(isName) ? names : undefined;
 }
 

@@ -1,5 +1,5 @@
 // What the words around a number say of it. Units are firm evidence. Labels only decide where no unit does.
-import { physicalUnit } from "../units";
+import { physicalUnit, unitFactor } from "../units";
 
 export interface PrintedField {
   /** As printed, without its colon; empty for a bare number. In JSON, the keys that lead to it, joined by dots. */
@@ -34,16 +34,20 @@ const TEMPERATURE_UNIT = /^(?:[°º*\uFFFD]|deg)?([CF])$/i;
 
 /** The unit that a word is, as we spell it. */
 export const unitOf = memoized((word): string | undefined => {
-  if (OTHER_UNIT.test(word)) return word;
+  if (/^[([].*[)\]]$/.test(word)) return unitOf(word.slice(1, -1));
+  const [, head] = /^(\p{L}+)(?:\/\p{L}{1,3}[23²³]?|[.·*-]c?m)$/u.exec(word) ?? [];
+  if (OTHER_UNIT.test(word) || (head && physicalUnit(head))) return word;
   const scale = word === "℃" ? "C" : TEMPERATURE_UNIT.exec(word)?.[1];
   if (scale) return `°${scale.toUpperCase()}`;
   return word === "n" ? undefined : physicalUnit(word);
 });
 
-/** As in "Weight (g)", "weight_kg", "Mass in grams" or "psi". A lone letter is more often a name: "g", "Cell A". */
+/** As in "Weight (g)", "weight_kg", "weightKg", "Mass in grams" or "psi". A lone letter is more often a name: "g", "Cell A". */
 export const unitInLabel = memoized((name): string | undefined => {
   const bracketed = /[([]\s*(?:in )?([^\s()[\]]+)\s*[)\]]$/.exec(name)?.[1];
   if (bracketed) return unitOf(bracketed);
+  const hump = physicalUnit(/[a-z]([A-Z][a-z]+)$/.exec(name)?.[1] ?? "");
+  if (hump && unitFactor(hump, "g")) return hump;
   const [, before, word] = /(^|_|\bin |[ .])([^\s_.]+)$/.exec(name) ?? [];
   if (word === undefined) return undefined;
   if (word.length > 1) return unitOf(word);
@@ -61,13 +65,15 @@ const SETTING_LABEL =
 const TIME_LABEL = /(?<![a-z])(time|timestamp|millis|micros|ms|uptime)(?![a-z])/;
 
 export const isLibraryLabel = memoized((name): boolean => {
-  const label = name.toLowerCase();
+  // In JSON, a "value" is that of the key above it: "battery.value".
+  const label = name.toLowerCase().replace(/(?<=\w)(?<!hx71\w+)\.value$/, "");
   return LIBRARY_LABEL.test(label) || LIBRARY_LABEL.test(label.replace(/\s*[([][^()[\]]*[)\]]$/, ""));
 });
 
 /** What stands in brackets only qualifies a label: "Cell A (Gain 128)" is no gain. */
 const kindOfLabel = memoized((name): "setting" | "time" | "temperature" | undefined => {
-  const label = name.toLowerCase().replace(/\(.*?\)/g, "");
+  const words = name.replace(/\(.*?\)/g, "").replace(/(?<=[a-z]{2})(?=[A-Z][a-z])/g, " ");
+  const label = words.toLowerCase();
   if (SETTING_LABEL.test(label)) return "setting";
   if (TIME_LABEL.test(label)) return "time";
   return /(?<![a-z])temp(?!o)/.test(label) ? "temperature" : undefined;
