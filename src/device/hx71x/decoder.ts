@@ -6,6 +6,7 @@ import { DeviceClock } from "./clock";
 import { type FirmwareLine, parseFirmwareLine, PROTOCOL_VERSION, type Report } from "./protocol";
 import type { PrintedField } from "./sketch/labels";
 import { type SketchReading, SketchReader, type SketchSettings } from "./sketch/reader";
+import { headingOf } from "./sketch/stray-labels";
 import type { SpikeSample } from "./spikes";
 import { isDamaged } from "../serial/lines";
 
@@ -106,7 +107,8 @@ export class LineDecoder {
 
   /** The last lines of another's sketch, oldest first, with their numbers. */
   lastLines(): { text: string; fields: PrintedField[] }[] {
-    return this.recent.map((text) => ({ text, fields: this.sketch.fieldsOf(text) }));
+    const { recent, sketch } = this;
+    return recent.map((text, at) => ({ text, fields: sketch.fieldsOf(text, headingOf(recent[at - 1] ?? "")) }));
   }
 
   /** @param unit that of these lines' bare numbers, where their message tells it. */

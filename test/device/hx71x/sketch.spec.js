@@ -59,7 +59,12 @@ describe("the number in a line", () => {
     ["Masse: 1 kg 250 g", "?"],
     ["a:1,b:2", "?"],
     ["Left: 350 g Right: 200 g", "?"],
-    ["1013 hPa 350 g", "?"],
+    ["213 hPa 350 g", "?"],
+    ["1013 hPa 350 g", "350 g"],
+    ["Luft: 1013.2 hPa Weight: 350", "350"],
+    ["Luft: 1013.2 hPa Masse: 350", "?"],
+    ["4211 1013.2 hPa", "1013.2 hPa"],
+    ["DATA:4211,3.5,3.4", "?"],
     ["Gewicht: 350,5 g", "?"],
     ["Gewicht: 1.237,5 g", "?"],
     ["Weight: 1,237 g", "?"],
@@ -126,6 +131,31 @@ describe("the readings among a sketch's lines", () => {
       repeat(4, (at) => [`[D][hx711:031]: 'A': Got value ${at}`, "[D][sensor:092]: 'A': Sending state 2.50000"]),
       ["0", "1", "2", "3"],
     ],
+    "take their label from the line before": [
+      repeat(3, (at) => ["Temperatur:", "21.5", "Masse:", `${350 + at}`]),
+      ["350", "351", "352"],
+    ],
+    "lose none to the title of their list": [
+      repeat(2, () => ["Offset:", "84210", "Werte:", "1", "2", "3"]),
+      ["1", "2", "3", "1", "2", "3"],
+    ],
+    "are read once where each comes in several units": [
+      [...repeat(3, () => ["Masse: 350 g", "Masse: 0.4 kg", "Masse: 0.8 lb"]), "Masse: 500 g", "Masse: 0.9 kg"],
+      ["350 g", "350 g", "350 g", "500 g"],
+    ],
+    "all pass where the unit switches with the load": [
+      ["995 g", "1.00 kg", "1.01 kg", "200 g", "2.00 kg"],
+      ["995 g", "1 kg", "1.01 kg", "200 g", "2 kg"],
+    ],
+    "may run into their label, once they have gone both ways": [
+      ["W5", "W6", "W4", "W7", "W3", "W2.5", "W-1"],
+      ["2.5", "-1"],
+    ],
+    "are not the digits that end a word": [repeat(20, (at) => [`Versuch${at}`, `Versuch${at}`, "HX711"]), []],
+    "keep to a pressure that passes through that of the air": [
+      ["Raw: 1 P: 700 hPa", "Raw: 2 P: 900 hPa"],
+      ["700 hPa", "900 hPa"],
+    ],
     "keep a sign that stands apart": [repeat(2, () => "ST,GS,-  1.234kg"), ["-1.234 kg", "-1.234 kg"]],
     "take a dash for no sign": [repeat(2, () => "Weight - 350 g"), ["350 g", "350 g"]],
     "need no colon where they repeat with a unit": [
@@ -154,6 +184,30 @@ describe("the readings among a sketch's lines", () => {
   it("are told from millis() once that has shown itself", () => {
     const lines = repeat(10, (at) => `${4000 + 101 * at}\t${84210 + (at % 3)}`);
     assert.deepEqual(read(lines).slice(5), ["?", "84210", "84211", "84212", "84210"]);
+  });
+
+  it("are told from millis() at the line's end, but not from a load that starts to rise", () => {
+    assert.deepEqual(read(repeat(8, (at) => `D:3.5,${4000 + 14 * at}`)).slice(5), ["?", "3.5", "3.5"]);
+    assert.deepEqual(new Set(read(repeat(20, (at) => `21.5 ${5000 + 100 * Math.max(3, at)}`))), new Set(["?"]));
+  });
+
+  it("are asked for where the likeliest number only counts", () => {
+    assert.equal(read(repeat(9, (at) => `Reading: ${at} Masse: 3.5`)).at(-1), "?");
+    assert.deepEqual(read(repeat(9, (at) => [`${at}`, "Masse: 3.5"])).slice(-2), ["?", "?"]);
+  });
+
+  it("are refused where bare lines hold two quantities in turn, unless the field vouches for them", () => {
+    const lines = repeat(10, (at) => [`${4000 + 100 * at}`, "3.5"]);
+    assert.deepEqual(read(lines).slice(-4), ["?", "?", "?", "?"]);
+    assert.deepEqual(read(lines, { field: "1" }), lines);
+  });
+
+  it("do not pass to another quantity when the scale stops", () => {
+    const afterwards = (both, other) => new Set(read([...repeat(5, () => both), ...repeat(40, () => other)]).slice(5));
+    assert.deepEqual(afterwards(["Masse: 5 g", "Akku: 87"], "Akku: 87"), new Set(["?"]));
+    assert.deepEqual(afterwards('{"weight":5,"akku":87}', '{"weight":null,"akku":87}'), new Set(["?"]));
+    assert.deepEqual(afterwards("Masse: 5 g", "Feuchte: 40 %"), new Set(["?"]));
+    assert.deepEqual(afterwards("Masse: 5 g", "84210"), new Set(["84210"]));
   });
 
   it("go on under a label that counts them, at once where the field says so", () => {

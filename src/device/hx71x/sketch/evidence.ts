@@ -18,6 +18,10 @@ export const RANK = {
 const COUNTER_STEPS = 6;
 /** The jitter of a loop's period. */
 const COUNTER_JITTER = 0.2;
+/** In hPa: the air, from 1,500 m up to the highest at sea level. */
+const AIR_PRESSURE = { least: 830, most: 1090 };
+/** Two quantities in turn: for so many lines, each is this much nearer to the last but one, and so many digits apart. */
+const ALTERNATION = { lines: 12, ratio: 8, digits: 100 };
 
 /** @param wantedUnit the unit of the readings, where it is set. */
 export function rankOf(field: PrintedField, wantedUnit: string | undefined): number {
@@ -29,6 +33,11 @@ export function rankOf(field: PrintedField, wantedUnit: string | undefined): num
   }
   if (isLibraryLabel(name)) return /hx71\w+(\.|:\d+\])/i.test(name) ? RANK.chipLabel : RANK.libraryLabel;
   return name === "" ? RANK.bare : RANK.unknownLabel;
+}
+
+/** Hives and weather stations print a barometer's number beside the weight, so its unit is no evidence. */
+export function isAirPressure({ unit, value }: PrintedField): boolean {
+  return (unit === "hPa" || unit === "mbar") && value >= AIR_PRESSURE.least && value <= AIR_PRESSURE.most;
 }
 
 /** Whether two numbers are one quantity in two units, as far as their digits tell. */
@@ -48,17 +57,43 @@ export class CounterWatch {
   private last = NaN;
   private step = NaN;
   private evenSteps = 0;
+  private hasWavered = false;
 
   get isCounter(): boolean {
     return this.evenSteps >= COUNTER_STEPS;
   }
 
+  /** Firmer evidence: a load that rises evenly was at rest before, but this has only ever risen or restarted. */
+  get hasOnlyCounted(): boolean {
+    return this.isCounter && !this.hasWavered;
+  }
+
   push({ value, resolution }: PrintedField): void {
     const step = value - this.last;
+    if (step <= 0 && !this.isCounter) this.hasWavered = true;
     const isEven = Math.abs(step - this.step) <= COUNTER_JITTER * step;
     // Once known, a counter may pause or skip. One that falls or stands still is no counter, or has restarted.
     if (!(step > 0) || resolution !== undefined) this.evenSteps = 0;
     else if (!this.isCounter) this.evenSteps = isEven ? this.evenSteps + 1 : 1;
-    [this.last, this.step] = [value, step];
+    this.last = value;
+    this.step = step;
+  }
+}
+
+/** Watches whether lines that look alike hold two quantities in turn, such as a time and a weight. */
+export class AlternationWatch {
+  private last = NaN;
+  private lastButOne = NaN;
+  private lines = 0;
+
+  get isAlternating(): boolean {
+    return this.lines >= ALTERNATION.lines;
+  }
+
+  push({ value, resolution = 1 }: PrintedField): void {
+    const least = Math.max(ALTERNATION.ratio * Math.abs(value - this.lastButOne), ALTERNATION.digits * resolution);
+    this.lines = Math.abs(value - this.last) > least ? this.lines + 1 : 0;
+    this.lastButOne = this.last;
+    this.last = value;
   }
 }

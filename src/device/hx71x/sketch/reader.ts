@@ -1,10 +1,12 @@
 // Follows one sketch: it chooses the reading among the numbers of a line, and among the kinds of line.
 import { badInput, describe, type LabError, shorten } from "../../../base/errors";
 import { physicalUnit, unitFactor } from "../units";
-import { CounterWatch, isSameQuantity, RANK, rankOf } from "./evidence";
+import { AlternationWatch, CounterWatch, isAirPressure, isSameQuantity, RANK, rankOf } from "./evidence";
 import { checkPunctuation, columnNames, printedFields, rowFields } from "./fields";
 import { NumberedLabels } from "./numbered-labels";
 import { celsiusOf, isLibraryLabel, isSetting, isTemperature, type PrintedField } from "./labels";
+import { Restatements } from "./restatements";
+import { GluedLabel, headingOf, isLoneNumber } from "./stray-labels";
 
 export interface SketchSettings {
   /** A label or a part of one, or a position from 1. Without it, the likeliest number is taken. */
@@ -40,10 +42,16 @@ interface Series {
   chosenLinesAtLast: number;
   /** How often it has come in turn with the chosen series. */
   turns: number;
+  /** How often it has come back between the chosen series' lines, however far apart. */
+  visits: number;
   /** Readings that wait for the series to be chosen. */
   held: SketchReading[];
   last: PrintedField;
+  /** All numbers of its last line. */
+  fields: PrintedField[];
   resolution?: number;
+  counter: CounterWatch;
+  restatements: Restatements<SketchReading>;
 }
 
 /** After this many lines a series is the sketch's way to print a reading, and no banner. */
@@ -54,6 +62,8 @@ const LINES_TO_DEMOTE = 30;
 const MAX_GAP_LINES = 25;
 /** A number in a sentence is believed after this many, which no countdown has. */
 const LOOSE_LINES = 12;
+/** After this many visits a series is printed beside the chosen one, and is no successor to it. */
+const COMPANION_VISITS = 2;
 const LINES_TO_MISS_FIELD = 10;
 const MAX_SERIES = 32;
 
@@ -96,11 +106,23 @@ function undecided(where: string, names: string[]): LabError {
   );
 }
 
+function undecidedIn(line: string, rivals: PrintedField[], fields: PrintedField[]): LabError {
+  const names = rivals.map((field) => fieldSetting(field, fields));
+  return undecided(describe(line), names);
+}
+
 /** How many lines in a row show that the chosen series has ended, or was a banner. */
 function runToReplace(chosen: Series, { rank }: Series): number {
   if (rank >= chosen.rank) return ESTABLISHED_LINES;
   if (chosen.lines > 1) return LINES_TO_DEMOTE;
   return rank <= RANK.unknownLabel ? LOOSE_LINES : ESTABLISHED_LINES;
+}
+
+/** Whether a series is another quantity of the same sketch, such as the humidity that goes on when the scale fails. */
+function isCompanion(chosen: Series, { rank, visits, last }: Series): boolean {
+  if (chosen.lines < ESTABLISHED_LINES || rank > chosen.rank) return false;
+  if (visits >= COMPANION_VISITS || (rank === RANK.otherUnit && rank < chosen.rank)) return true;
+  return last.name !== "" && last.name !== chosen.last.name && chosen.fields.some(({ name }) => name === last.name);
 }
 
 export class SketchReader {
@@ -111,6 +133,11 @@ export class SketchReader {
   private readonly series = new Map<string, Series>();
   private readonly thermometers = new Set<string>();
   private readonly numbered = new NumberedLabels();
+  private readonly glued = new GluedLabel();
+  private readonly alternation = new AlternationWatch();
+  /** The label that the last line ended with, and the series of the last line if that had one before it. */
+  private heading: string | undefined;
+  private headed: Series | undefined;
   private counters: CounterWatch[] = [];
   private columns: string[] | undefined;
   private chosen: Series | undefined;
@@ -127,15 +154,25 @@ export class SketchReader {
     this.labels = [this.wanted, this.wantedTemperature, ...this.cells].filter((one) => typeof one === "string");
   }
 
-  /** The numbers of a line. It changes nothing. */
-  fieldsOf(line: string): PrintedField[] {
-    return (this.columns && rowFields(line, this.columns)) ?? printedFields(line, this.labels);
+  /** The numbers of a line, which may follow a heading. It changes nothing. */
+  fieldsOf(line: string, heading?: string): PrintedField[] {
+    const fields =
+      (this.columns && rowFields(line, this.columns)) ?? printedFields(this.glued.parted(line), this.labels);
+    if (heading === undefined || !isLoneNumber(fields)) return fields;
+    const named = { ...fields[0], name: heading };
+    // Where the readings have needed no label, "Readings:" is the banner of a board that has restarted.
+    const isTitle = this.chosen?.last.name === "" && this.chosen.lines >= ESTABLISHED_LINES;
+    return isTitle && rankOf(named, undefined) !== RANK.never ? fields : [named];
   }
 
   read(line: string, timestamp: number): SketchLine {
-    const fields = this.fieldsOf(line);
+    const { heading, headed } = this;
+    this.heading = this.headed = undefined;
+    const fields = this.fieldsOf(line, heading);
     if (fields.length === 0) {
       this.columns = columnNames(line) ?? this.columns;
+      this.heading = headingOf(line);
+      if (!this.chosen) this.glued.watch(line);
       return { readings: [] };
     }
     const thermometer = this.thermometerIn(fields);
@@ -150,14 +187,17 @@ export class SketchReader {
     checkPunctuation(line, fields, field, typeof this.wanted === "number");
     this.lastName = this.withoutLineNumber(field.name, line);
     const series = this.seriesOf(field, fields, this.lastName);
-    if (field.resolution !== undefined) series.resolution = Math.min(series.resolution ?? Infinity, field.resolution);
-    const reading = {
-      name: field.name,
-      value: field.value,
-      unit: field.unit,
-      resolution: series.resolution,
-      timestamp,
-    };
+    if (field.name === heading) this.headed = series;
+    else if (headed && headed !== this.chosen && isLoneNumber(fields)) this.merge(headed, series);
+    const { name, value, unit, resolution } = field;
+    const reading = { name, value, unit, resolution, timestamp };
+    if (series.restatements.skips(reading)) return { readings: [], temperatureC };
+    const skipped = series.restatements.accept(reading);
+    if (skipped) series.held.push(skipped);
+    if (resolution !== undefined) series.resolution = Math.min(series.resolution ?? Infinity, resolution);
+    reading.resolution = series.resolution;
+    series.fields = fields;
+    if (this.wanted === undefined && unit === undefined) this.checkCourse(series, field, line);
     if (!this.follows(series, field, fields.length > 1 || /^\w+:\S+$/.test(line))) {
       series.held = series.rank >= (this.chosen?.rank ?? 0) ? [...series.held.slice(-LOOSE_LINES), reading] : [];
       return { readings: [], temperatureC };
@@ -167,6 +207,35 @@ export class SketchReader {
     if (series === this.announced || !hadChoice || this.wanted !== undefined) return { readings, temperatureC };
     this.announced = series;
     return { readings, temperatureC, choice: series.name };
+  }
+
+  /** A heading that more numbers follow was the title of a list, so its number is the first of them. */
+  private merge(headed: Series, list: Series): void {
+    list.held.push(...headed.held);
+    list.lines += headed.held.length;
+    for (const [key, series] of this.series) if (series === headed) this.series.delete(key);
+  }
+
+  /** Refuses numbers whose course shows that they are not one load. */
+  private checkCourse({ counter, fields }: Series, field: PrintedField, line: string): void {
+    counter.push(field);
+    if (isLoneNumber(fields)) {
+      this.alternation.push(field);
+      if (!this.alternation.isAlternating) return;
+      throw badInput(
+        "These lines seem to hold two quantities in turn. Print a label before each, or both on one line. " +
+          "If they are all readings, set the field to 1.",
+      );
+    }
+    if (!counter.hasOnlyCounted) return;
+    const rivals = fields.filter((other) => other.name !== "" && this.rankOf(other) >= RANK.unknownLabel);
+    if (rivals.some((other) => other !== field)) throw undecidedIn(line, rivals, fields);
+  }
+
+  private rankOf(field: PrintedField): number {
+    const rank = rankOf(field, this.settings.unit);
+    const isBarometer = rank === RANK.unit && isAirPressure(field) && this.chosen?.last.unit !== field.unit;
+    return isBarometer ? RANK.unknownLabel : rank;
   }
 
   /** Unless it is named, a temperature is used only where the sketch prints just one. */
@@ -211,24 +280,28 @@ export class SketchReader {
     if (best.length > 1 && wanted !== undefined) best = this.likeliest(best);
     if (best.every((field, at) => at === 0 || isSameQuantity(best[0], field))) return best[0];
     checkPunctuation(line, fields, best[0], false);
-    throw undecided(
-      describe(line),
-      best.map((field) => fieldSetting(field, fields)),
-    );
+    throw undecidedIn(line, best, fields);
   }
 
   private likeliest(fields: PrintedField[]): PrintedField[] {
-    const ranks = fields.map((field) => rankOf(field, this.settings.unit));
-    // Beside a labelled number, a bare one is mostly a time or a line's number.
-    if (fields.some(({ name }) => name !== ""))
-      ranks.forEach((rank, at) => rank === RANK.bare && (ranks[at] = RANK.never));
+    if (fields.length === 1) return this.rankOf(fields[0]) === RANK.never ? [] : fields;
+    const ranks = fields.map((field) => this.rankOf(field));
+    if (ranks.includes(RANK.bare) && fields.some((field) => field.name !== "" || isAirPressure(field))) {
+      // Beside a labelled number, a bare one is mostly a time or a line's number. But an unknown label may be that of
+      // a whole list, as in "DATA:4211,3.5".
+      const head = ranks.indexOf(RANK.unknownLabel);
+      for (const [at, rank] of ranks.entries())
+        if (rank === RANK.bare) ranks[at] = head >= 0 && at > head ? RANK.unknownLabel : RANK.never;
+    }
     const top = Math.max(...ranks);
     const best = top === RANK.never ? [] : fields.filter((_field, at) => ranks[at] === top);
     if (best.length < 2 || top >= RANK.unit) return best;
     if (this.counters.length !== best.length) this.counters = best.map(() => new CounterWatch());
     best.forEach((field, at) => this.counters[at].push(field));
-    // A load can rise evenly too, but sketches print their counter first.
-    return this.counters[0].isCounter ? best.slice(1) : best;
+    // A load can rise evenly too, but most sketches print their counter first.
+    const rest = best.filter((_field, at) => at > 0 || !this.counters[0].isCounter);
+    const uncounted = rest.filter((field) => !this.counters[best.indexOf(field)].hasOnlyCounted);
+    return uncounted.length > 0 ? uncounted : rest;
   }
 
   private withoutLineNumber(name: string, line: string): string {
@@ -253,16 +326,20 @@ export class SketchReader {
       if (this.series.size >= MAX_SERIES) {
         for (const [other, one] of this.series) if (one !== this.chosen) this.series.delete(other);
       }
-      const rank = typeof this.wanted === "string" ? RANK.wantedUnit : rankOf(field, this.settings.unit);
+      const rank = typeof this.wanted === "string" ? RANK.wantedUnit : this.rankOf(field);
       series = {
         rank,
         name: name === field.name ? fieldSetting(field, fields) : name || "1",
         lines: 0,
         run: 0,
         turns: 0,
+        visits: 0,
         chosenLinesAtLast: -Infinity,
         held: [],
         last: field,
+        fields,
+        counter: new CounterWatch(),
+        restatements: new Restatements(),
       };
       this.series.set(key, series);
     }
@@ -288,13 +365,21 @@ export class SketchReader {
     series.chosenLinesAtLast = chosen.lines;
     series.run = since === 0 ? series.run + 1 : 1;
     if (since > 0) series.turns = since <= ESTABLISHED_LINES ? series.turns + 1 : 0;
+    if (since > 0 && since < Infinity) series.visits++;
     // What was held while another series was read would come out of order.
     if (since > 0) series.held = [];
     const isEstablished = chosen.lines >= ESTABLISHED_LINES;
     if (series.rank > chosen.rank && isBelieved && (!isEstablished || since <= MAX_GAP_LINES))
       return this.adopt(series);
-    if (isBelieved && series.run >= runToReplace(chosen, series)) return this.adopt(series);
-    if (series.rank !== chosen.rank || series.turns === 0 || isSameQuantity(chosen.last, field)) return false;
+    if (isBelieved && series.run >= runToReplace(chosen, series)) {
+      if (!isCompanion(chosen, series)) return this.adopt(series);
+      throw badInput(
+        `The reading ${describe(chosen.name)} has stopped, while ${describe(series.name)} goes on. ` +
+          "Check the sensor, or set the field to the number to read.",
+      );
+    }
+    const isAsLikely = series.rank === chosen.rank || (chosen.counter.hasOnlyCounted && series.rank > RANK.otherUnit);
+    if (!isAsLikely || series.turns === 0 || isSameQuantity(chosen.last, field)) return false;
     throw this.undecidedBetween(chosen, (this.rival = series));
   }
 
@@ -321,7 +406,8 @@ export class SketchReader {
   private adopt(series: Series): true {
     this.chosen = series;
     this.rival = undefined;
-    for (const other of this.series.values()) Object.assign(other, { run: 0, turns: 0, chosenLinesAtLast: -Infinity });
+    for (const other of this.series.values())
+      Object.assign(other, { run: 0, turns: 0, visits: 0, chosenLinesAtLast: -Infinity });
     return true;
   }
 
