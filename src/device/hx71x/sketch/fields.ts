@@ -163,6 +163,7 @@ function textFields(text: string, wanted: readonly string[]): PrintedField[] {
   const last = fields.at(-1);
   const rest = text.slice(end);
   if (!last || (last.name !== "" && !last.isLoose) || SEPARATORS.test(rest)) return fields;
+  if (last.name === "" && last.unit !== undefined && /^[.!]\s*$/.test(rest)) return fields;
   // One word may follow a weight, as in "350.0 g stable". More words make a sentence.
   if (last.unit !== undefined && /^\W*\w+\W*$/.test(rest)) return fields.with(-1, { ...last, isLoose: true });
   return fields.filter(({ name, isLoose }) => name !== "" && !isLoose);
