@@ -2,7 +2,7 @@
 import { formatNumber } from "../../src/base/format";
 import { summaryOf } from "../../src/device/hx71x/commands";
 import type { Instrument } from "../../src/device/hx71x/instrument";
-import { fieldSetting } from "../../src/device/hx71x/sketch/reader";
+import { fieldSetting } from "../../src/device/hx71x/sketch/selection";
 import { rangeOf } from "../../src/device/hx71x/temperature";
 import { describeReading } from "./outputs";
 

@@ -4,8 +4,9 @@ import { physicalUnit, unitFactor } from "../units";
 import { AlternationWatch, CounterWatch, isAirPressure, isSameQuantity, RANK, rankOf } from "./evidence";
 import { checkPunctuation, columnNames, printedFields, rowFields } from "./fields";
 import { NumberedLabels } from "./numbered-labels";
-import { celsiusOf, isLibraryLabel, isSetting, isTemperature, type PrintedField } from "./labels";
+import { celsiusOf, isLibraryLabel, isTemperature, type PrintedField } from "./labels";
 import { Restatements } from "./restatements";
+import { fieldSetting, select, type Selector, selectorOf, undecided, undecidedIn } from "./selection";
 import { GluedLabel, headingOf, isLoneNumber } from "./stray-labels";
 
 export interface SketchSettings {
@@ -66,50 +67,6 @@ const LOOSE_LINES = 12;
 const COMPANION_VISITS = 2;
 const LINES_TO_MISS_FIELD = 10;
 const MAX_SERIES = 32;
-
-/** A label in lower case, or a position. */
-type Selector = string | number;
-
-function selectorOf(field: string): Selector {
-  const text = field.trim().toLowerCase();
-  return /^\d+$/.test(text) ? Number(text) : text.replace(/\s*[:=]$/, "");
-}
-
-/** A whole label is preferred to a last key of JSON, and that to a part of a label. */
-function select(fields: PrintedField[], wanted: Selector): PrintedField[] {
-  if (typeof wanted === "number") {
-    const isBanner = fields.every((field) => field.isLoose || isSetting(field));
-    return isBanner ? [] : fields.slice(wanted - 1, wanted);
-  }
-  const tests = [
-    (label: string) => label === wanted,
-    (label: string) => label.endsWith(`.${wanted}`),
-    (label: string) => label.includes(wanted) && (!isSetting({ name: label }) || isSetting({ name: wanted })),
-  ];
-  for (const test of tests) {
-    const found = fields.filter(({ name }) => test(name.toLowerCase()));
-    if (found.length > 0) return found;
-  }
-  return [];
-}
-
-/** What to set `field` to, to read this number of a line. */
-export function fieldSetting(field: PrintedField, fields: PrintedField[]): string {
-  const isUnique = fields.filter(({ name }) => name === field.name).length === 1;
-  return isUnique && /\p{L}/u.test(field.name) ? field.name : String(fields.indexOf(field) + 1);
-}
-
-function undecided(where: string, names: string[]): LabError {
-  return badInput(
-    `Cannot tell which number in ${where} is the reading. Set the field to one of ` +
-      `${shorten(names.map(describe).join(", "), 160)}, or list the cells to add up. A decimal comma must be a point.`,
-  );
-}
-
-function undecidedIn(line: string, rivals: PrintedField[], fields: PrintedField[]): LabError {
-  const names = rivals.map((field) => fieldSetting(field, fields));
-  return undecided(describe(line), names);
-}
 
 /** How many lines in a row show that the chosen series has ended, or was a banner. */
 function runToReplace(chosen: Series, { rank }: Series): number {
