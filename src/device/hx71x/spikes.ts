@@ -20,6 +20,8 @@ const SPIKE_STEPS = 6;
 const SPIKE_DIGITS = 10;
 /** A sketch may round to a step of up to this many last digits, as in 250.00, 250.50. */
 const MAX_QUANTUM_DIGITS = 100;
+/** A coarse converter flickers by one of its steps: small jumps, as a share of the level, and each like the last. */
+const FLICKER = { share: 0.05, likeness: 0.1, times: 3 };
 /** How many times the signal's own movement a sample must stand out: where it goes with that movement, and against it. */
 const PEAK_RATIO = { along: 10, against: 3 };
 const MAX_HELD = 3;
@@ -36,6 +38,7 @@ class StepSize {
   readonly recent = new RingBuffer(LEAST_STEPS);
   private count = 0;
   private smallest = Infinity;
+  private flicker = { size: 0, times: 0 };
   private readonly first = new RingBuffer(LEAST_STEPS);
 
   get isKnown(): boolean {
@@ -58,9 +61,19 @@ class StepSize {
     }
   }
 
+  /** Learns a converter's step from what was taken for spikes, where corrected values hide it in their last digits. */
+  pushSpike({ counts, resolution = 1 }: SpikeSample): void {
+    const { last = NaN, flicker } = this;
+    const size = Math.abs(counts - last);
+    if (!(size <= Math.min(MAX_QUANTUM_DIGITS * resolution, FLICKER.share * Math.abs(last)))) return;
+    const isAlike = Math.abs(size - flicker.size) <= FLICKER.likeness * size;
+    this.flicker = { size, times: isAlike ? flicker.times + 1 : 1 };
+  }
+
   /** The largest distance that noise or rounding explains. It is wider while the mean rests on few steps. */
   tolerance(resolution: number): number {
-    const quantum = this.smallest <= MAX_QUANTUM_DIGITS * resolution ? this.smallest : 0;
+    const rounding = this.smallest <= MAX_QUANTUM_DIGITS * resolution ? this.smallest : 0;
+    const quantum = this.flicker.times >= FLICKER.times ? Math.max(rounding, this.flicker.size) : rounding;
     const doubt = 1 + (AVERAGED_STEPS / 2 / this.count) ** 2;
     return Math.max(SPIKE_STEPS * this.usual * doubt, SPIKE_DIGITS * resolution, 1.5 * quantum);
   }
@@ -134,8 +147,10 @@ export class SpikeFilter<Sample extends SpikeSample> {
 
   private judge(witness: number): void {
     for (const sample of this.held.splice(0)) {
-      if (looksLikeGlitch(sample) ? this.isFar(sample, witness) : this.standsOut(sample, witness)) this.reject(sample);
-      else this.accept(sample);
+      if (looksLikeGlitch(sample) ? this.isFar(sample, witness) : this.standsOut(sample, witness)) {
+        this.steps.pushSpike(sample);
+        this.reject(sample);
+      } else this.accept(sample);
     }
   }
 

@@ -73,6 +73,13 @@ describe("spike rejection", () => {
       assert.equal(filtered(stream.map(({ counts }) => ({ counts: counts / 10, resolution: 0.1 }))).length, 10_000);
     }
   });
+  it("learns a coarse converter's step from its flicker, but goes on removing dropouts", () => {
+    const removed = (lone) => {
+      const counts = Array.from({ length: 405 }, (_, at) => (at % 20 === 19 ? lone : 0.9 + (at % 3 ? 0 : 0.01)));
+      return counts.length - filtered(counts.map((value) => ({ counts: 10 + value, resolution: 0.01 }))).length;
+    };
+    assert.deepEqual([removed(1.2), removed(-10)], [3, 20]);
+  });
   it("does not start on a glitch", () => assert.equal(filtered([65535, ...QUIET])[0].counts, 5000));
 
   it("never reorders, and holds no sample for more than three", () => {
