@@ -45,6 +45,11 @@ class StepSize {
     return this.count >= LEAST_STEPS;
   }
 
+  /** Undefined unless the stream has flickered. */
+  get converterStep(): number | undefined {
+    return this.flicker.times >= FLICKER.times ? this.flicker.size : undefined;
+  }
+
   push(value: number, resolution: number): void {
     const { last } = this;
     this.last = value;
@@ -73,7 +78,7 @@ class StepSize {
   /** The largest distance that noise or rounding explains. It is wider while the mean rests on few steps. */
   tolerance(resolution: number): number {
     const rounding = this.smallest <= MAX_QUANTUM_DIGITS * resolution ? this.smallest : 0;
-    const quantum = this.flicker.times >= FLICKER.times ? Math.max(rounding, this.flicker.size) : rounding;
+    const quantum = Math.max(rounding, this.converterStep ?? 0);
     const doubt = 1 + (AVERAGED_STEPS / 2 / this.count) ** 2;
     return Math.max(SPIKE_STEPS * this.usual * doubt, SPIKE_DIGITS * resolution, 1.5 * quantum);
   }
@@ -177,6 +182,8 @@ export class SpikeFilter<Sample extends SpikeSample> {
 
   private accept(sample: Sample): void {
     this.steps.push(sample.counts, sample.resolution ?? 1);
-    this.pass(sample);
+    // Stability must allow for the flicker too.
+    const { converterStep } = this.steps;
+    this.pass(converterStep === undefined ? sample : { ...sample, resolution: converterStep });
   }
 }

@@ -80,6 +80,10 @@ describe("spike rejection", () => {
     };
     assert.deepEqual([removed(1.2), removed(-10)], [3, 20]);
   });
+  it("gives that step as the resolution, so that flicker is no movement", () => {
+    const counts = Array.from({ length: 90 }, (_, at) => (at % 20 === 19 ? 5030 : 5000));
+    assert.equal(filtered(counts).at(-1).resolution, 30);
+  });
   it("does not start on a glitch", () => assert.equal(filtered([65535, ...QUIET])[0].counts, 5000));
 
   it("never reorders, and holds no sample for more than three", () => {
