@@ -42,6 +42,11 @@ const CLOCK =
  * C's "Mar 5 14:30:00 2024".
  */
 const REWRITES: [RegExp, string][] = [
+  // AM and PM as Windows writes them in Czech, German, Greek, Hungarian, Chinese, Japanese and Korean.
+  [/(?<=:\d\d) ?(?:dop|vorm|π\.?μ|de)\.?$/, " am"],
+  [/(?<=:\d\d) ?(?:odp|nachm|μ\.?μ|du)\.?$/, " pm"],
+  [/(?:上午|午前|오전) ?(\d\d?:[\d:.]+)$/, "$1 am"],
+  [/(?:下午|午後|오후) ?(\d\d?:[\d:.]+)$/, "$1 pm"],
   // A period counts from its start.
   [/^(\d.{7,}\d) (?:to|-|–) \d{1,4}[-/.]\d\d?[-/.]\d.*/, "$1"],
   [/(?<=\d\d) ?: ?(?=\d\d)/g, ":"],
@@ -77,11 +82,9 @@ function readDay(text: string): DayReadings {
   if ((parts = DAY_THEN_NAME.exec(text))) return always(dayOf(parts[3], parts[2], parts[1]));
   if ((parts = NAME_THEN_DAY.exec(text))) return always(dayOf(parts[3], parts[1], parts[2]));
   if (!(parts = NUMBERS.exec(text))) return always(NaN);
-  const [, first, separator, second, last] = parts;
-  const dayFirst = dayOf(last, second, first);
-  // Wherever dates are written with dots, the day comes before the month.
-  const monthFirst = separator === "." && !Number.isNaN(dayFirst) ? dayFirst : dayOf(last, first, second);
-  return [dayFirst, monthFirst, first.length === 2 && last.length === 2 ? dayOf(first, second, last) : NaN];
+  const [, first, , second, last] = parts;
+  const yearFirst = first.length === 2 && last.length === 2 ? dayOf(first, second, last) : NaN;
+  return [dayOf(last, second, first), dayOf(last, first, second), yearFirst];
 }
 
 /** How far the zone of an abbreviation such as CET is ahead of UTC, in ms. */
@@ -93,9 +96,13 @@ export function abbreviatedOffsetMs(name: string): number | undefined {
 export interface TimeText {
   /** Absent for a time of day or a duration. */
   day?: DayReadings;
+  /** The day is written like 5.3.2024, which nearly always has the day first. */
+  isDotted?: boolean;
   sinceMidnightMs: number;
   /** Where the text names its zone. */
   offsetMs?: number;
+  /** For a 12-hour clock: "a" before noon, "p" after it. */
+  half?: string;
   /** It can only be minutes and seconds, as 05:30.2 is. */
   isMinutes: boolean;
 }
@@ -115,7 +122,7 @@ function readClock(clock: RegExpExecArray, isMinutes: boolean): TimeText | undef
   const offsetMs = zoneHours
     ? 60_000 * (60 * Number(zoneHours) + Number(zoneHours[0] + zoneMinutes))
     : abbreviatedOffsetMs(zone ?? "");
-  return { sinceMidnightMs, offsetMs, isMinutes: hasNoHours };
+  return { sinceMidnightMs, offsetMs, half, isMinutes: hasNoHours };
 }
 
 /** Reads trimmed text. Undefined where it is no date or time. */
@@ -130,8 +137,9 @@ export function readTime(written: string, isMinutes = false): TimeText | undefin
   const clock = CLOCK.exec(text);
   const time = clock ? readClock(clock, isMinutes) : { sinceMidnightMs: 0, isMinutes: false };
   if (!time || clock?.index === 0) return time;
-  const day = readDay(text.slice(0, clock?.index));
-  return day.every(Number.isNaN) ? undefined : { ...time, day };
+  const dayText = text.slice(0, clock?.index);
+  const day = readDay(dayText);
+  return day.every(Number.isNaN) ? undefined : { ...time, day, isDotted: NUMBERS.exec(dayText)?.[2] === "." };
 }
 
 /** 1 January 1970, as a spreadsheet counts days. */

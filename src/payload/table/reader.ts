@@ -14,6 +14,7 @@ import { type ColumnProfile, profileColumns } from "./profile";
 import { MAX_COLUMNS } from "./scanner";
 import { type Choice, chooseColumns, describeColumns, type TableHints } from "./select";
 import { chooseSeries, SensorIndex } from "./sensors";
+import { endsInTotals } from "./totals";
 import { columnsOf } from "./x-choice";
 import { fromTimeBase, XReader, type XValues } from "./x-reader";
 
@@ -174,6 +175,7 @@ export class TableReader {
     const x = hasOwnBase
       ? fromTimeBase(ramp(this.length), source.notes ?? {})
       : this.x?.finish(commaHint, source.sampleRateHz);
+    if (x?.axis.isDate && !sensors && endsInTotals(x.values, read)) x.values[x.values.length - 1] = NaN;
     if (x && hasMissing(x.values)) this.dropRowsWithoutX(x, read);
     const leftOut = choice.leftOut.map(({ name }) => name);
     const guessed: ReadAs["guessed"] = [];

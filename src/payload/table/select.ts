@@ -145,13 +145,15 @@ function measurementsIn(
   candidates: ColumnProfile[],
   bookkeeping: ColumnProfile[],
   { isPositional }: TableHints,
+  x: XChoice | undefined,
 ): { first: ColumnProfile | undefined; measurements: ColumnProfile[] } {
   const ofKind = (kind: CellKind): ColumnProfile[] => candidates.filter((column) => column.kind === kind);
   const measured = ofKind("number").filter((column) => isPositional || !bookkeeping.includes(column));
   const switches = candidates.filter(({ isSwitch }) => isSwitch);
   // A column that is empty in the sample may have values elsewhere.
   const empty = ofKind("missing").filter(({ words, nameKind }) => isPositional || (words && nameKind !== "tag"));
-  const ranked = measured.toSorted((a, b) => (isPositional ? 0 : rankOf(a) - rankOf(b)));
+  const rank = (column: ColumnProfile): number => (x?.isSweep && column.isConstant ? 2 : rankOf(column));
+  const ranked = measured.toSorted((a, b) => (isPositional ? 0 : rank(a) - rank(b)));
   // With no measurement, a column that cannot be read comes before a counter, so that the error can say what is wrong.
   const unread = ofKind("text").filter(({ cells }) => /\d/.test(cells.join("")));
   const unnamed = ofKind("number").filter(({ nameKind }) => nameKind === "other");
@@ -207,7 +209,7 @@ export function chooseColumns(all: ColumnProfile[], options: ReadOptions, hints:
   const bookkeeping = numbers.filter((column) => isBookkeeping(column, x, all));
   if (isYOpen) {
     const candidates = rest.filter((column) => !keys.includes(column));
-    const { first, measurements } = measurementsIn(candidates, bookkeeping, hints);
+    const { first, measurements } = measurementsIn(candidates, bookkeeping, hints, x);
     if (!first)
       throw badInput(`Found no column of values. The columns are ${listed(all)}. Give each point an x and a y.`);
     y =

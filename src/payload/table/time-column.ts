@@ -12,6 +12,8 @@ import { wallTimeReader } from "./wall-times";
 
 const HOUR_MS = 3_600_000;
 const YEAR_MS = 365 * DAY_MS;
+const DAY_FIRST = DATE_ORDERS.indexOf("day-first");
+const MONTH_FIRST = DATE_ORDERS.indexOf("month-first");
 const YEAR_FIRST = DATE_ORDERS.indexOf("year-first");
 const [ZERO, COLON, POINT] = [48, 58, 46];
 
@@ -29,6 +31,7 @@ interface Day {
   readings: DayReadings;
   /** The cells name no zone. */
   isWallTime: boolean;
+  isDotted?: boolean;
   text: string;
   row: number;
 }
@@ -134,13 +137,14 @@ export class TimeColumn implements CellReader {
     const time = text.length <= MAX_CELL_LENGTH ? readTime(text, this.options.isMinutes) : undefined;
     const kind = time?.day ? "date" : "clock";
     if (!time || kind !== (this.kind ??= kind)) return false;
-    const { day, sinceMidnightMs, offsetMs } = time;
+    const { day, isDotted, sinceMidnightMs, offsetMs, half } = time;
     this.isMinutes ||= time.isMinutes;
-    const dayIndex = day ? this.indexOf({ readings: day, isWallTime: offsetMs === undefined, text, row }) : -1;
+    const dayIndex = day
+      ? this.indexOf({ readings: day, isWallTime: offsetMs === undefined, isDotted, text, row })
+      : -1;
     const shiftMs = day ? -(offsetMs ?? 0) : 0;
     const [, before, clock, after = ""] =
       /^(|.*?[^\d:])(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)([^\d:.,].*|)$/.exec(text) ?? [];
-    const half = /([ap])\.? ?m/i.exec(after)?.[1].toLowerCase();
     const known = {
       before,
       after,
@@ -166,6 +170,8 @@ export class TimeColumn implements CellReader {
     const { days } = this;
     const { dateOrder, headingOrder } = this.options;
     const misfit = (order: number): Day | undefined => days.find(({ readings }) => Number.isNaN(readings[order]));
+    const mayBeMonthFirst = [dateOrder, headingOrder].includes("month-first") && !misfit(MONTH_FIRST);
+    if (!mayBeMonthFirst) this.settleDottedDates();
     const fitting = (dateOrder ? [DATE_ORDERS.indexOf(dateOrder)] : [0, 1, 2]).filter((order) => !misfit(order));
     if (fitting.length === 0) {
       const { text, row } = misfit(DATE_ORDERS.indexOf(dateOrder ?? "day-first")) ?? days[0];
@@ -187,6 +193,28 @@ export class TimeColumn implements CellReader {
       text,
       `is ambiguous: it could have ${parts} first. Set "Date order" to say which.`,
     );
+  }
+
+  /** Dates with dots have the day first, unless one does not fit that or the log runs through a midnight that does not. */
+  private settleDottedDates(): void {
+    const dotted = this.days.filter(({ isDotted }) => isDotted);
+    const fits = (order: number): boolean => dotted.every(({ readings }) => !Number.isNaN(readings[order]));
+    if (dotted.length === 0 || !fits(DAY_FIRST)) return;
+    const isMonthFirst = fits(MONTH_FIRST) && this.passesMidnight(MONTH_FIRST) && !this.passesMidnight(DAY_FIRST);
+    const [kept, dropped] = isMonthFirst ? [MONTH_FIRST, DAY_FIRST] : [DAY_FIRST, MONTH_FIRST];
+    for (const { readings } of dotted) readings[dropped] = readings[kept];
+  }
+
+  /** Whether, in an order, the date somewhere changes with a short step no longer than twice the one before it. */
+  private passesMidnight(order: number): boolean {
+    const [times, dayIndexes] = [this.times.view(), this.dayIndexes.view()];
+    const timeAt = (row: number): number => times[row] + (this.days[dayIndexes[row]]?.readings[order] ?? NaN);
+    for (let row = 2; row < times.length; row++) {
+      if (dayIndexes[row] === dayIndexes[row - 1]) continue;
+      const step = timeAt(row) - timeAt(row - 1);
+      if (step > 0 && step <= Math.min(HOUR_MS, 2 * (timeAt(row - 1) - timeAt(row - 2)))) return true;
+    }
+    return false;
   }
 
   /** Of the orders in which every date exists, those that make a likely log. */

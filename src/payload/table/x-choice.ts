@@ -19,6 +19,8 @@ export interface XChoice {
   fraction?: Fraction;
   /** Neither a setting nor a name nor the look of the cells says that this is x. */
   isGuess?: boolean;
+  /** x is stepped by the instrument, so a column that never changes is one of its settings. */
+  isSweep?: boolean;
   warning?: string;
 }
 
@@ -43,6 +45,7 @@ const LOOKS_LIKE_TIME = /\d[-/:.]\d+[-/:.]\d|\d:\d\d/;
 const DISTINCT_SHARE = 0.75;
 /** No clock of a log stands still for so many rows at a time. */
 const DRIFT_ROWS = 25;
+const MIN_SWEEP_STEPS = 4;
 /** More rows than anybody measures by hand. */
 export const LOGGED_ROWS = 50;
 
@@ -103,6 +106,17 @@ function timeIn(free: ColumnProfile[], numbers: ColumnProfile[], spare: number):
       (nameKind === "time" ? /\d/.test(cells.join("")) : cells.every((cell) => /\d[-/:]\d+[-/:]\d/.test(String(cell)))),
   );
   return unread && { form: "time", columns: [unread] };
+}
+
+/** A frequency that is stepped by a fixed ratio, as an impedance analyser does it, and stands before the run's clock. */
+function sweepBefore(time: XChoice, numbers: ColumnProfile[]): ColumnProfile | undefined {
+  const [sweep] = numbers;
+  if (time.form !== "number" || numbers.length < 3 || !/freq/.test(sweep.words ?? "")) return undefined;
+  const { values } = sweep;
+  const steps = values.slice(1).map((value, row) => Math.log(value / values[row]));
+  const even = steps.filter((step) => Math.abs(step / steps[0] - 1) < 0.1);
+  const decades = Math.abs(Math.log10(values[values.length - 1] / values[0]));
+  return steps.length >= MIN_SWEEP_STEPS && even.length > 0.8 * steps.length && decades >= 1 ? sweep : undefined;
 }
 
 /** CH1 and CH2, or ax, ay and az. */
@@ -172,6 +186,8 @@ export function guessX(free: ColumnProfile[], all: ColumnProfile[], evidence: XE
   // One column of numbers has to be the values, unless a column beside it cannot be read.
   const spare = evidence.y === "open" ? Math.max(numbers.length, free.length === 2 ? 2 : 0) - 1 : numbers.length;
   const time = timeIn(free, numbers, spare);
+  const sweep = time && sweepBefore(time, numbers);
+  if (sweep) return { form: "number", columns: [sweep], isGuess: true, isSweep: true };
   if (time) return time;
   if (evidence.isPositional && spare > 0)
     return xFrom(numbers.find(({ nameKind }) => nameKind !== "counter") ?? free[0], []);

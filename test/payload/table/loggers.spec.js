@@ -112,8 +112,8 @@ describe("a cell", () => {
   });
 
   it("is warned of where it is the time of day beside a date, and cannot be read", () => {
-    const rows = series(4, (i) => `2024-05-2${i},11:00:00 odp.,${i}.5`);
-    return reads(lines("Date,Time,Temp", rows), { warnings: /^Time not read: "Time" has "11:00:00 odp."/ });
+    const rows = series(4, (i) => `2024-05-2${i},11:00:00 ip.,${i}.5`);
+    return reads(lines("Date,Time,Temp", rows), { warnings: /^Time not read: "Time" has "11:00:00 ip."/ });
   });
 
   it("is warned of where it is left out between spaces", () => {
@@ -134,4 +134,66 @@ describe("labelled lines", () => {
 
   it("do not cut a time such as 1:5 to its first number", () =>
     refuses(lines(series(8, (i) => `Uptime: ${i}:5 Temp: 2${i % 3}.5`)), /"0:5" is not a date or time/));
+});
+
+describe("dates with dots", () => {
+  const log = (...times) => lines("time,level", ...times.map((time, i) => `${time},${i}.5`));
+
+  it("have the month first where only that runs through midnight", () =>
+    reads(log("06.02.24 23:30", "06.02.24 23:45", "06.03.24 00:00"), {
+      x: ["2024-06-02T23:30:00", "2024-06-02T23:45:00", "2024-06-03T00:00:00"],
+    }));
+
+  it("have the day first in visits a month apart", () =>
+    reads(log("06.02.2024 10:00", "06.02.2024 10:15", "06.03.2024 10:00"), {
+      x: ["2024-02-06T10:00:00", "2024-02-06T10:15:00", "2024-03-06T10:00:00"],
+    }));
+
+  it("all have the month first where one must", () =>
+    reads(log("06.02.2024", "06.13.2024"), { x: ["2024-06-02T00:00:00", "2024-06-13T00:00:00"] }));
+
+  it("follow the setting where they can", async () => {
+    const monthFirst = { dateOrder: "month-first" };
+    await reads(log("06.02.2024"), { x: ["2024-06-02T00:00:00"] }, monthFirst);
+    await reads(log("06.02.2024", "13.02.2024"), { x: ["2024-02-06T00:00:00", "2024-02-13T00:00:00"] }, monthFirst);
+  });
+});
+
+describe("a 12-hour clock in another language", () => {
+  for (const clocks of [
+    ["11:58:00 dop.", "11:59:00 dop.", "12:00:00 odp.", "01:00:00 odp."],
+    ["上午 11:58:00", "上午 11:59:00", "下午 12:00:00", "下午 01:00:00"],
+  ]) {
+    it(`reads ${clocks[3]}`, () =>
+      reads(lines("Date,Time,Temp", ...clocks.map((clock, i) => `2024/05/20,${clock},2${i}.5`)), {
+        x: ["11:58", "11:59", "12:00", "13:00"].map((clock) => `2024-05-20T${clock}:00`),
+      }));
+  }
+});
+
+describe("a meter's export", () => {
+  const days = series(6, (i) => `2024-05-0${i + 1};${i},5`);
+
+  it("loses its row of totals", () =>
+    reads(lines("From;Energy (kWh)", days, "2024-05-01;18,0"), { y: series(6, (i) => i + 0.5), skippedLines: 1 }));
+
+  it("keeps a last row that is no total", () =>
+    reads(lines("From;Energy (kWh)", days, "2024-05-01;7,0"), {
+      y: [...series(6, (i) => i + 0.5), 7],
+      warnings: /x goes back/,
+    }));
+});
+
+describe("a frequency before the time", () => {
+  const table = (frequencies) =>
+    lines(
+      "Freq (Hz),Ampl (V),Time (s),Z (ohm)",
+      ...frequencies.map((hz, i) => `${hz},0.01,${2 * i}.5,${100 + i * i}.25`),
+    );
+
+  it("is x where it steps by a fixed ratio", () =>
+    reads(table([10_000, 3162, 1000, 316.2, 100, 31.62]), { xColumn: "Freq (Hz)", yColumns: ["Z (ohm)"] }));
+
+  it("is a measurement where it does not", () =>
+    reads(table([1, 12, 25, 38, 46, 49]), { xColumn: "Time (s)", yColumns: ["Freq (Hz)"] }));
 });
