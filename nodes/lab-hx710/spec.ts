@@ -145,6 +145,15 @@ export default describeNode({
       when: readsLines,
       ...folded,
     }),
+    firstCell: flag({
+      label: "First of several",
+      icon: "list-ol",
+      default: true,
+      initial: false,
+      hint: "Where a line has Load_cell 1 and Load_cell 2, read the first instead of asking which.",
+      when: readsLines,
+      ...folded,
+    }),
     temperatureField: text({
       label: "Temperature field",
       icon: "thermometer-half",

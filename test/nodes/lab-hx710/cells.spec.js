@@ -10,6 +10,17 @@ describe("lab-hx710 with several cells", () => {
     assert.deepEqual(await values(node, "Load_cell 1 output val: 1.25    Load_cell 2 output val: 3.5"), [4.75]);
   });
 
+  it("reads the first of a library's cells in an older flow and names it, where a new node asks", async () => {
+    const payload = "Load_cell 1 output val: 1.25    Load_cell 2 output val: 3.5";
+    const older = await startSensor({});
+    assert.deepEqual(await values(older, payload), [1.25]);
+    assert.deepEqual(
+      eventsOf(older, "field").map(({ field }) => field),
+      ["Load_cell 1 output val"],
+    );
+    await (await startSensor({ firstCell: false })).refuses({ payload }, "LAB_BAD_INPUT", /Cannot tell which/);
+  });
+
   it("adds up lines that come in turn, in the unit of the first", async () => {
     const node = await startSensor({ cells: "left, right" });
     assert.deepEqual(await values(node, "Left: 500 g\nRight: 1.5 kg\nLeft: 600 g\nRight: 1.5 kg"), [2000, 2100]);

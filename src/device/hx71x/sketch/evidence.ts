@@ -40,6 +40,13 @@ export function isAirPressure({ unit, value }: PrintedField): boolean {
   return (unit === "hPa" || unit === "mbar") && value >= AIR_PRESSURE.least && value <= AIR_PRESSURE.most;
 }
 
+/** As in "Load_cell 1 output val" and "Load_cell 2 output val": each is a load, whichever is wanted. */
+export function areNumberedCells(fields: PrintedField[]): boolean {
+  const names = fields.map(({ name }) => name);
+  const stems = new Set(names.map((name) => name.replace(/\d+/g, "")));
+  return stems.size === 1 && new Set(names).size === names.length && names.every((name) => isLibraryLabel(name));
+}
+
 /** Whether two numbers are one quantity in two units, as far as their digits tell. */
 export function isSameQuantity(a: PrintedField, b: PrintedField): boolean {
   const factor = a.unit && b.unit && a.unit !== b.unit ? unitFactor(b.unit, a.unit) : undefined;

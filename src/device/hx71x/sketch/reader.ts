@@ -1,7 +1,15 @@
 // Follows one sketch: it chooses the reading among the numbers of a line, and among the kinds of line.
 import { badInput, describe, type LabError, shorten } from "../../../base/errors";
 import { physicalUnit, unitFactor } from "../units";
-import { AlternationWatch, CounterWatch, isAirPressure, isSameQuantity, RANK, rankOf } from "./evidence";
+import {
+  AlternationWatch,
+  areNumberedCells,
+  CounterWatch,
+  isAirPressure,
+  isSameQuantity,
+  RANK,
+  rankOf,
+} from "./evidence";
 import { checkPunctuation, columnNames, printedFields, rowFields } from "./fields";
 import { NumberedLabels } from "./numbered-labels";
 import { celsiusOf, isLibraryLabel, isTemperature, type PrintedField } from "./labels";
@@ -15,6 +23,8 @@ export interface SketchSettings {
   temperatureField?: string;
   /** The fields of several cells, in place of `field`. */
   cells?: readonly string[];
+  /** Where a line has several cells under a library's label, the first is read instead of asking which. */
+  firstCell?: boolean;
   /** The unit of the readings. */
   unit?: string;
 }
@@ -236,6 +246,7 @@ export class SketchReader {
       wanted === undefined ? this.likeliest(fields.filter((field) => field !== thermometer)) : select(fields, wanted);
     if (best.length > 1 && wanted !== undefined) best = this.likeliest(best);
     if (best.every((field, at) => at === 0 || isSameQuantity(best[0], field))) return best[0];
+    if (wanted === undefined && this.settings.firstCell && areNumberedCells(best)) return best[0];
     checkPunctuation(line, fields, best[0], false);
     throw undecidedIn(line, best, fields);
   }
