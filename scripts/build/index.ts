@@ -10,6 +10,12 @@ import { buildNodes } from "./nodes";
 
 /** Code for the browser is bundled, and kernels have their own compiler. */
 const NOT_FOR_NODE = /\/(editor|widget)(\/|\.ts$)|\.(as|d)\.ts$/;
+/**
+ * esbuild exports through getters, and calling two of them at each use of an import slows the signal loops. This makes
+ * them plain properties, so a module must not export a variable that it changes later.
+ */
+const PLAIN_EXPORTS =
+  'if (module.exports.__esModule) module.exports = Object.defineProperty({ ...module.exports }, "__esModule", { value: true });';
 
 for (const folder of ["dist", "resources"]) fs.rmSync(path.join(ROOT, folder), { recursive: true, force: true });
 
@@ -24,6 +30,7 @@ buildSync({
   target: "node20.19",
   // import() becomes require(): one module cache, in which the worker pool looks functions up.
   supported: { "dynamic-import": false },
+  footer: { js: PLAIN_EXPORTS },
 });
 for (const asset of sources.filter((file) => file.startsWith("src/") && !file.endsWith(".ts"))) {
   write(`dist/${asset}`, read(asset));

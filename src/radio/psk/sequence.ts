@@ -5,7 +5,7 @@ import * as modes from "./modes";
 import * as sampler from "./sampler";
 import { CONTEXT_BITS, varicodeCosts } from "./varicode-costs";
 
-// Each use of an import calls a getter, which in these loops would double the time.
+// As local constants, the compiler folds these into the loops.
 const { SLOPE_DECAY, STEP_IM, STEP_RE } = tracker;
 const { STEP_REGISTER_MASK } = modes;
 const { POSTCURSOR } = sampler;
