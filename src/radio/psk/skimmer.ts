@@ -21,8 +21,9 @@ const SETTLED_SCANS = 8;
 /** A peak that held no station is looked into again after this many scans: the more, the more often that happened. */
 const RETRY_SCANS = [1, 2, 2, 2, 3, 3, 4];
 const SKIRT_RETRY_SCANS = [2, 4, 8];
-/** One that has grown by this factor counts as new. */
+/** One that has grown by this factor counts as new. A station's skirt rises and falls with its text. */
 const GROWTH = 1.4;
+const SKIRT_GROWTH = 5;
 /** Stations of two baud rates cannot be told apart within this share of their sum. */
 const MIXED_SPACING = 0.6;
 const MAX_STATIONS = 64;
@@ -158,9 +159,9 @@ export class Skimmer {
     );
   }
 
-  private lastRefusal({ frequencyHz, level }: Peak): Refusal | undefined {
-    const last = this.near(this.refusals, frequencyHz, 0.5).at(-1);
-    return last && level < GROWTH * last.level ? last : undefined;
+  private lastRefusal(peak: Peak): Refusal | undefined {
+    const last = this.near(this.refusals, peak.frequencyHz, 0.5).at(-1);
+    return last && peak.level < (this.isOnStationSkirt(peak) ? SKIRT_GROWTH : GROWTH) * last.level ? last : undefined;
   }
 
   private scan(): void {
