@@ -9,7 +9,7 @@ const TURN = 2 * Math.PI;
 const MAX_ORDER = 7;
 /** A harmonic is wider than its station: its sidelobes reach this many symbol rates from its carrier. */
 const REACH = 2.2;
-/** The share of the power that has to follow the station's phase. Text of another station gives a tenth or less. */
+/** The share of the power that has to follow the station's phase. Another station's text does not. */
 const MIN_COHERENCE = 0.4;
 /** A harmonic has less than this share of its station's power. */
 const MAX_SHARE = 0.25;
