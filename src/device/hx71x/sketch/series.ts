@@ -80,12 +80,15 @@ export class SeriesChooser {
     return this.series.get(key);
   }
 
-  add(key: string, first: Pick<Series, "rank" | "name" | "last" | "fields">): Series {
+  add(key: string, { rank, name, last, fields }: Pick<Series, "rank" | "name" | "last" | "fields">): Series {
     if (this.series.size >= MAX_SERIES) {
       for (const [other, one] of this.series) if (one !== this.chosen) this.series.delete(other);
     }
     const series: Series = {
-      ...first,
+      rank,
+      name,
+      last,
+      fields,
       lines: 0,
       run: 0,
       turns: 0,
